@@ -1,0 +1,1 @@
+"""Randomised search plans against an unseen evader, with proven bounds."""
