@@ -1,0 +1,1 @@
+"""Both players' controllers: play, evaluate, verify and store them. Nothing here needs a solver."""
