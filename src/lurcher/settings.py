@@ -36,9 +36,7 @@ class Settings:
             if not isinstance(value, numbers.Real) or not value >= 0:
                 raise InputError(f"the {name} must be a number, at least 0; got {value!r}")
         threads = self.threads
-        if threads is not None and not (
-            isinstance(threads, numbers.Integral) and 1 <= threads <= MAX_THREADS
-        ):
+        if threads is not None and not (isinstance(threads, numbers.Integral) and 1 <= threads <= MAX_THREADS):
             raise InputError(f"threads must be a whole number from 1 to {MAX_THREADS}; got {threads!r}")
         if not isinstance(self.seed, numbers.Integral) or self.seed < 0:
             raise InputError(f"the seed must be a whole number, at least 0; got {self.seed!r}")

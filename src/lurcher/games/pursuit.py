@@ -86,9 +86,7 @@ class PursuitGame(Game):
             )
 
     def __repr__(self) -> str:
-        return (
-            f"PursuitGame({len(self.vertices)} vertices, start={list(self.start)}, discount={self.discount})"
-        )
+        return f"PursuitGame({len(self.vertices)} vertices, start={list(self.start)}, discount={self.discount})"
 
     @property
     def evader(self) -> dict[Hashable, float]:
@@ -118,9 +116,7 @@ class PursuitGame(Game):
         weights = np.zeros(len(self.vertices))
         if isinstance(evader, np.ndarray | list):
             if np.shape(evader) != weights.shape:
-                raise InputError(
-                    f"evader: a list of weights needs one for each of the {len(weights)} vertices"
-                )
+                raise InputError(f"evader: a list of weights needs one for each of the {len(weights)} vertices")
             evader = dict(zip(self.vertices, evader, strict=True))
         if isinstance(evader, str) and evader == "uniform":
             weights[:] = 1
@@ -130,9 +126,7 @@ class PursuitGame(Game):
         elif isinstance(evader, Mapping):
             for vertex, weight in evader.items():
                 if not isinstance(weight, numbers.Real) or not 0 <= float(weight) < math.inf:
-                    raise InputError(
-                        f"evader: the weight of {vertex!r} must be finite and not negative: {weight!r}"
-                    )
+                    raise InputError(f"evader: the weight of {vertex!r} must be finite and not negative: {weight!r}")
                 weights[self.number(vertex, "evader")] += float(weight)
             if not weights.any():
                 raise InputError("evader: no vertex has a positive weight")
@@ -158,9 +152,7 @@ class PursuitGame(Game):
         kinds = size + self.units * degree * self.swap_capture
         branches = 1 + size * bool(self.sight or self.sensors)
         places = -(-math.comb(size + self.units - 1, self.units) // len(self.tables.group))
-        return Extent(
-            size, len(board.step_end), kinds, degree**self.units, branches, places * (self.horizon or 1)
-        )
+        return Extent(size, len(board.step_end), kinds, degree**self.units, branches, places * (self.horizon or 1))
 
     def opening(self, position: Any = None, belief: Any = None, left: int | None = None) -> Stage:
         units = self.numbers(self.start if position is None else position, "position")
@@ -203,14 +195,10 @@ class PursuitGame(Game):
         for number, vertex in enumerate(self.vertices):
             ends = {self._numbers[end] for end in self.graph[vertex]} | ({number} if self.wait else set())
             if not ends:
-                raise InputError(
-                    f"vertex {vertex!r} has no edge out, so nobody on it can move under --no-wait"
-                )
+                raise InputError(f"vertex {vertex!r} has no edge out, so nobody on it can move under --no-wait")
             steps.append(tuple(sorted(ends)))
         if (count := sum(map(len, steps))) > MAX_STEPS:
-            raise InputError(
-                f"the game is too large: the map has {count:,} steps, and the limit is {MAX_STEPS:,}"
-            )
+            raise InputError(f"the game is too large: the map has {count:,} steps, and the limit is {MAX_STEPS:,}")
         return tuple(steps)
 
     def _team(self, start: Any, units: int | None) -> tuple[int, ...]:
@@ -235,9 +223,7 @@ class PursuitGame(Game):
 
 def _simple_copy(graph: nx.Graph, directed: bool | None) -> nx.Graph:
     if not isinstance(graph, nx.Graph):
-        raise InputError(
-            f"the map must be a NetworkX graph (see lurcher.read_map); got {type(graph).__name__}"
-        )
+        raise InputError(f"the map must be a NetworkX graph (see lurcher.read_map); got {type(graph).__name__}")
     if not graph:
         raise InputError("the map is empty: it has no vertices")
     if len(graph) > MAX_VERTICES:

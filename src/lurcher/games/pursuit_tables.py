@@ -48,8 +48,7 @@ class PursuitTables:
             return units, 0
         if units not in self._canonical:
             self._canonical[units] = min(
-                (tuple(sorted([image[unit] for unit in units])), turn)
-                for turn, image in enumerate(self.group)
+                (tuple(sorted([image[unit] for unit in units])), turn) for turn, image in enumerate(self.group)
             )
         return self._canonical[units]
 
@@ -87,9 +86,7 @@ class PursuitTables:
         if not board.swap_capture:
             return _Kinds({}, ())
         ended = board.caught(units) | board.exits
-        steps = sorted(
-            {(v, u) for u in units for v in board.steps[u] if v not in ended and u in board.steps[v]}
-        )
+        steps = sorted({(v, u) for u in units for v in board.steps[u] if v not in ended and u in board.steps[v]})
         return _Kinds({step: board.size + n for n, step in enumerate(steps)}, tuple(end for _, end in steps))
 
     def _move(
@@ -111,13 +108,9 @@ class PursuitTables:
             return Move(to, paying, rewards, ())
         place, turn = self.canonical(there)
         target, seen = Position(place, None if left is None else left - 1), board.seen(there)
-        blocked = (
-            tuple(sorted(landing_on(seen | board.exits).union(paying))) if seen or board.exits else paying
-        )
+        blocked = tuple(sorted(landing_on(seen | board.exits).union(paying))) if seen or board.exits else paying
         branches = [Branch(UNSEEN, target, self._channel(UNSEEN, turn, extra.ends), blocked, turn)]
-        branches += [
-            Branch(v, target, self._channel(v, turn, extra.ends), passed, turn) for v in sorted(seen)
-        ]
+        branches += [Branch(v, target, self._channel(v, turn, extra.ends), passed, turn) for v in sorted(seen)]
         return Move(to, paying, rewards, tuple(branches))
 
     def _channel(self, seen: int, turn: int, extra_ends: tuple[int, ...]) -> Channel:

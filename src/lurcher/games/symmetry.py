@@ -13,7 +13,7 @@ from lurcher.games.board import Board
 Permutation = tuple[int, ...]
 
 MAX_ORDER = 48
-_LEAST_GAIN = 0.85  # a symmetry must shrink the number of vertex orbits to this share
+_MOST_ORBITS = 0.75  # per vertex; a symmetry with more orbits merges too little to pay for itself
 _WORK = 1_500_000  # arcs visited while refining colours
 
 
@@ -21,8 +21,8 @@ def find_group(board: Board) -> tuple[Permutation, ...]:
     """Symmetries closed under composition, in rising order; so the identity comes first."""
     group = {tuple(range(board.size))}
     generators: list[Permutation] = []
-    for symmetry in sorted(set(_Finder(board).symmetries()), key=lambda found: (_orbits([found]), found)):
-        if symmetry in group or _orbits([*generators, symmetry]) > _LEAST_GAIN * _orbits(list(group)):
+    for symmetry in sorted(set(_Finder(board).symmetries()), key=lambda found: (_orbits(found), found)):
+        if symmetry in group or _orbits(symmetry) > _MOST_ORBITS * board.size:
             continue
         if larger := _generated([*generators, symmetry]):
             group = larger
@@ -65,15 +65,13 @@ def _generated(generators: Sequence[Permutation]) -> set[Permutation] | None:
     return group
 
 
-def _orbits(generators: Sequence[Permutation]) -> int:
-    unvisited, count = set(generators[0]), 0
+def _orbits(image: Permutation) -> int:
+    unvisited, count = set(image), 0
     while unvisited:
         count += 1
-        orbit = [unvisited.pop()]
-        for vertex in orbit:
-            fresh = {generator[vertex] for generator in generators} & unvisited
-            unvisited -= fresh
-            orbit.extend(fresh)
+        vertex = unvisited.pop()
+        while (vertex := image[vertex]) in unvisited:
+            unvisited.remove(vertex)
     return count
 
 
@@ -89,9 +87,7 @@ class _Finder:
 
     def symmetries(self) -> Iterator[Permutation]:
         board = self.board
-        marks = [
-            (v in board.sensors) + 2 * (v in board.exits) + 4 * (v in s) for v, s in enumerate(board.steps)
-        ]
+        marks = [(v in board.sensors) + 2 * (v in board.exits) + 4 * (v in s) for v, s in enumerate(board.steps)]
         colours = self.refined(marks)
         while self.work > 0 and (tied := self.first_tie(colours)):
             pinned = self.pinned(colours, tied[0])
