@@ -38,8 +38,6 @@ def draft_cells(
     """A vertex for each label from 1, with its name and coordinates, joined to those that it touches."""
     return Draft(
         vertices=dict.fromkeys(names),
-        edges=[
-            (names[one - 1], names[other - 1]) for one, other in neighbour_pairs(labels, diagonal).tolist()
-        ],
+        edges=[(names[one - 1], names[other - 1]) for one, other in neighbour_pairs(labels, diagonal).tolist()],
         positions=dict(zip(names, zip(xs, ys, strict=True), strict=True)),
     )

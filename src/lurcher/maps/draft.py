@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -81,6 +82,24 @@ class Draft:
         if across is not None and up is not None and math.isfinite(across) and math.isfinite(up):
             self.positions[vertex] = (across, -up if downward else up)
 
+    def locate_by(self, vertex: str, attributes: Mapping[str, object]) -> None:
+        """Look for coordinates under their usual keys. The later ones win."""
+        for x, y in (("longitude", "latitude"), ("lon", "lat"), ("x", "y")):
+            if x in attributes:
+                self.locate(vertex, attributes[x], attributes.get(y))
+        pair = attributes.get("pos")
+        pair = re.findall(r"[^\s,()\[\]!]+", pair) if isinstance(pair, str) else pair
+        if isinstance(pair, list) and len(pair) >= 2:
+            self.locate(vertex, pair[0], pair[1])
+
+    def pair_arcs(self) -> tuple[str, str] | None:
+        """Make edges of the arcs if each has its reverse; otherwise return one that has not."""
+        known = set(self.arcs)
+        one_way = next(((tail, head) for tail, head in self.arcs if (head, tail) not in known), None)
+        if one_way is None:
+            self.edges, self.arcs = self.edges + self.arcs, []
+        return one_way
+
 
 def number(value: object) -> float | None:
     """A number written with a decimal point or comma, or None."""
@@ -111,9 +130,7 @@ def build(draft: Draft, source: Source) -> nx.Graph:
         edges = [(names[tail], names[head]) for tail, head in draft.edges]
         arcs = [(names[tail], names[head]) for tail, head in draft.arcs]
     except KeyError as error:
-        raise source.error(
-            f"an edge ends at {quote(error.args[0])}, which is not among the vertices."
-        ) from None
+        raise source.error(f"an edge ends at {quote(error.args[0])}, which is not among the vertices.") from None
     directed = (draft.directed or bool(arcs)) if source.directed is None else source.directed
     graph = nx.DiGraph() if directed else nx.Graph()
     numbered = isinstance(next(iter(names.values())), int)
@@ -130,9 +147,10 @@ def build(draft: Draft, source: Source) -> nx.Graph:
 
 def _names(draft: Draft, source: Source) -> dict[str, int | str]:
     """A distinct name for each id: its label where it has one, and integers if all names are."""
-    names = {
-        vertex: " ".join(draft.labels.get(vertex, "").split()) or vertex.strip() for vertex in draft.vertices
-    }
+    labels = {vertex: " ".join(label.split()) for vertex, label in draft.labels.items() if label.strip()}
+    if 2 * len(set(labels.values())) < len(labels):
+        labels = {}  # mostly repeated, so they are kinds of place, not names
+    names = {vertex: labels.get(vertex) or vertex.strip() for vertex in draft.vertices}
     # A keyboard types composed accents, whatever the file holds.
     names = {vertex: unicodedata.normalize("NFC", name) for vertex, name in names.items()}
     uses = Counter(names.values())

@@ -48,12 +48,8 @@ def read(source: Source) -> Draft:
 
 def _without_arrows(rows: list[Row]) -> tuple[list[Row], dict[int, bool]]:
     """Rows such as "a -> b" without the arrow, and by line whether it points one way."""
-    arrows = {
-        row.line: _ONE_WAY[row.cells[1]] for row in rows if len(row.cells) > 2 and row.cells[1] in _ONE_WAY
-    }
-    return [
-        Row(row.line, [row.cells[0], *row.cells[2:]]) if row.line in arrows else row for row in rows
-    ], arrows
+    arrows = {row.line: _ONE_WAY[row.cells[1]] for row in rows if len(row.cells) > 2 and row.cells[1] in _ONE_WAY}
+    return [Row(row.line, [row.cells[0], *row.cells[2:]]) if row.line in arrows else row for row in rows], arrows
 
 
 def _ends(row: Row, layout: Layout, source: Source) -> tuple[str, str]:

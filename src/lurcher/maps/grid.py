@@ -18,9 +18,7 @@ def looks_like(top: str) -> bool:
     if _MAP_LINE.search(top) and _SIZE.search(top):
         return True
     lines = [line.strip() for line in top.split("\n")[:200] if line.strip()]
-    drawn = [
-        line for line in lines if re.fullmatch(f"[{_OPEN}{_WALL}\\s]+", line) and re.search("[#.@]", line)
-    ]
+    drawn = [line for line in lines if re.fullmatch(f"[{_OPEN}{_WALL}\\s]+", line) and re.search("[#.@]", line)]
     return 2 * len(drawn) >= len(lines) and any("." in line for line in drawn)
 
 

@@ -12,9 +12,7 @@ _TOP_ROWS = 6  # titles and the header lie within these
 _FILLER = r"(?:node|vertex|room|place|station|point|id|name)*"
 _TAIL = re.compile(rf"{_FILLER}(?:source|src|from|start|origin|tail|parent|von|quelle|u){_FILLER}")
 _HEAD = re.compile(rf"{_FILLER}(?:target|tgt|dst|dest|destination|to|end|head|child|nach|ziel|v){_FILLER}")
-_NUMBERED = re.compile(
-    r"(node|vertex|room|place|station|point|id|name|end|endpoint|v|n)(?:id)?([12ab])(?:id)?"
-)
+_NUMBERED = re.compile(r"(node|vertex|room|place|station|point|id|name|end|endpoint|v|n)(?:id)?([12ab])(?:id)?")
 _OTHER_PAIRS = (["i", "j"], ["node", "neighbor"], ["node", "neighbour"], ["vertex", "neighbour"])
 
 
@@ -28,9 +26,7 @@ class Layout(NamedTuple):
 def find_layout(rows: list[Row], source: Source) -> Layout:
     """Separate titles and header from the data."""
     for index, row in enumerate(rows[:_TOP_ROWS]):
-        ends = _asked_for(row.cells, source.columns) or _recognised(
-            row.cells, rows[:index] + rows[index + 1 :]
-        )
+        ends = _asked_for(row.cells, source.columns) or _recognised(row.cells, rows[:index] + rows[index + 1 :])
         if ends and all(_is_title(above, rows[index:]) for above in rows[:index]):
             if source.columns and not _asked_for(row.cells, source.columns):
                 ends = _by_position(row, source)
@@ -123,9 +119,7 @@ def _stands_apart(row: Row, below: list[Row], tail: int, head: int) -> bool:
     if any(ends.intersection(other.cells[tail : tail + 1] + other.cells[head : head + 1]) for other in below):
         return False
     if len(row.cells) > 2 and number(row.cells[-1]) is None and not row.cells[-1].startswith("{"):
-        return all(
-            len(other.cells) != len(row.cells) or number(other.cells[-1]) is not None for other in data
-        )
+        return all(len(other.cells) != len(row.cells) or number(other.cells[-1]) is not None for other in data)
     return len(row.cells) > 3 and all(len(other.cells) < len(row.cells) for other in data)
 
 

@@ -6,7 +6,11 @@ FILE_BYTES = 100_000_000
 VERTICES = 1_000_000
 EDGES = 5_000_000
 NESTING = 100
-PIXELS = 64_000_000
+PIXELS = 100_000_000
+YAML_CHARACTERS = 100_000
+DOT_NESTING = 10
+DOT_TOKENS = 1_000_000
+GRAPH6_VERTICES = 10_000
 
 
 def check_size(place: str, vertices: int = 0, edges: int = 0, advice: str = "") -> None:

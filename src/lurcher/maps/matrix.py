@@ -73,11 +73,7 @@ def read(source: Source) -> Draft:
             draft.arcs.append((tail, head))
             draft.has_lengths |= value != 1
         check_size(source.name, edges=len(draft.arcs))
-    arcs = set(draft.arcs)
-    one_way = next(((tail, head) for tail, head in draft.arcs if (head, tail) not in arcs), None)
-    if one_way is None:
-        draft.edges, draft.arcs = draft.arcs, []
-    elif source.directed is None:
+    if (one_way := draft.pair_arcs()) and source.directed is None:
         source.warn(
             f"the matrix is not symmetric ({quote(one_way[0])} leads to {quote(one_way[1])} but not back), "
             "so the map is directed. Say --undirected if every edge goes both ways."
@@ -134,9 +130,7 @@ def _is_numeric(rows: list[Row], ragged: bool = False) -> bool:
     if not rows or any(len(row.cells) > len(rows) for row in rows):
         return False
     short = any(len(row.cells) < len(rows) for row in rows)
-    if short and (
-        not ragged or not any("" in row.cells for row in rows) or any("0" in row.cells for row in rows)
-    ):
+    if short and (not ragged or not any("" in row.cells for row in rows) or any("0" in row.cells for row in rows)):
         return False
     return all(_entry(cell) is not None for row in rows for cell in row.cells)
 
@@ -151,9 +145,7 @@ def _explain(rows: list[Row], source: Source) -> Exception:
     width = max(set(widths), key=widths.count)
     for row in body:
         if len(row.cells) != width:
-            return source.error(
-                f"this row has {len(row.cells)} cells and most have {width}. {advice}", row.line
-            )
+            return source.error(f"this row has {len(row.cells)} cells and most have {width}. {advice}", row.line)
         for cell in row.cells[1:]:
             if _entry(cell) is None:
                 return source.error(f"{quote(cell)} is not a number. {advice}", row.line)

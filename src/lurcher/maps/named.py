@@ -73,9 +73,7 @@ def _generate(name: str, family: str, sizes: list[int]) -> nx.Graph:
     if family in ("grid", "path"):
         rows, columns = sizes if family == "grid" else (1, count)
         graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, columns), ordering="sorted")
-        positions = [
-            (float(column), float(rows - 1 - row)) for row in range(rows) for column in range(columns)
-        ]
+        positions = [(float(column), float(rows - 1 - row)) for row in range(rows) for column in range(columns)]
     else:
         graph = {"cycle": nx.cycle_graph, "star": nx.star_graph, "complete": nx.complete_graph}[family](count)
         angles = (math.tau * step / count for step in range(count))

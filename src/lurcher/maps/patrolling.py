@@ -63,9 +63,7 @@ def read(source: Source) -> Draft:
     words = _Words(source)
     count = words.count("the number of vertices")
     check_size(source.name, count)
-    _, _, scale, left, bottom = map(
-        words.real, ("a width", "a height", "a resolution", "an offset", "an offset")
-    )
+    _, _, scale, left, bottom = map(words.real, ("a width", "a height", "a resolution", "an offset", "an offset"))
     draft = Draft()
     for _ in range(count):
         vertex = str(words.count("a vertex's id"))
@@ -79,11 +77,7 @@ def read(source: Source) -> Draft:
         raise words.unexpected(f"the end of the file after {count} vertices", word)
     if count > 1 and not draft.arcs:
         raise words.unexpected("at least one edge", None)
-    arcs = set(draft.arcs)
-    one_way = next(((tail, head) for tail, head in draft.arcs if (head, tail) not in arcs), None)
-    if one_way is None:
-        draft.edges, draft.arcs = draft.arcs, []
-    elif source.directed is None:
+    if (one_way := draft.pair_arcs()) and source.directed is None:
         source.warn(
             f"vertex {one_way[0]} lists {one_way[1]} as a neighbour but not the other way round, so the map "
             "is directed. Say --undirected if every edge goes both ways."

@@ -13,9 +13,7 @@ _DELIMITERS = ("\t", ";", ",", "|")  # the earlier wins a tie
 _COMMENT = re.compile(r"(?:#+|%+|//+)(?:[\s!=*-]|$)")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 # Quotes and brackets hold a name or an attribute dictionary together: NetworkX writes (5.5, 7) bare.
-_WORD = re.compile(
-    r""""([^"]*)"(?!\S)|'([^']*)'(?!\S)|(\{.*|(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\S)+)"""
-)
+_WORD = re.compile(r""""([^"]*)"(?!\S)|'([^']*)'(?!\S)|(\{.*|(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\S)+)""")
 _GROUPING = re.compile(r"""["'({\[#]""")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
 

@@ -66,9 +66,7 @@ def _layout(rows: list[Row], source: Source) -> tuple[list[Row], int, int, int]:
     # A title or header has no digit in its second cell; "hall,o.5" is a slip, and must not vanish.
     start = 0
     while start < min(6, len(rows) - 1) and not re.search(r"\d", "".join(rows[start].cells[1:2])):
-        source.warn(
-            f"{quote(' '.join(rows[start].cells))} is skipped as a title or header.", rows[start].line
-        )
+        source.warn(f"{quote(' '.join(rows[start].cells))} is skipped as a title or header.", rows[start].line)
         start += 1
     return rows[start:], 0, 1, 2
 
