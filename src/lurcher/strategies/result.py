@@ -1,0 +1,103 @@
+"""What a solve hands back: proven bounds, and the two strategies that prove them."""
+
+from __future__ import annotations
+
+import html
+import os
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from lurcher.errors import InputError
+from lurcher.games.game import Game
+from lurcher.settings import Progress, Settings, Status
+from lurcher.strategies.certificate import Certificate
+
+if TYPE_CHECKING:
+    from lurcher.strategies.evader import SolvedEvader
+    from lurcher.strategies.pursuer import SolvedPursuer
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The game's value lies between `lower` and `upper`, whatever the `status`."""
+
+    game: Game
+    settings: Settings
+    status: Status
+    seconds: float
+    history: tuple[Progress, ...]
+    certificate: Certificate
+    source: str | None = field(default=None, kw_only=True)  # the file that it was loaded from
+
+    @property
+    def lower(self) -> float:
+        """What `pursuer` earns at least, against any evader."""
+        return self.certificate.bounds_in(self.game)[0]
+
+    @property
+    def upper(self) -> float:
+        """What `evader` concedes at most, to any pursuer."""
+        return self.certificate.bounds_in(self.game)[1]
+
+    @property
+    def gap(self) -> float:
+        return self.upper - self.lower
+
+    @cached_property
+    def pursuer(self) -> SolvedPursuer:
+        """His strategy, to be played round by round."""
+        from lurcher.strategies.pursuer import SolvedPursuer
+
+        return SolvedPursuer(self.game, self._playable)
+
+    @cached_property
+    def evader(self) -> SolvedEvader:
+        """Her strategy, to be played round by round."""
+        from lurcher.strategies.evader import SolvedEvader
+
+        return SolvedEvader(self.game, self._playable)
+
+    def bounds(self, position: Any = None, belief: Any = None, rounds_left: int | None = None) -> tuple[float, float]:
+        """Proven bounds on the value of another situation, from the stored strategies alone.
+
+        `position` and `belief` take the forms of the game's `start` and `evader`. The bounds are close only
+        near the situations that the solver visited.
+        """
+        from lurcher.strategies.situation import bounds_at
+
+        return bounds_at(self.game, self._playable, self.game.opening(position, belief, rounds_left))
+
+    def first_moves(self) -> list[tuple[float, Any]]:
+        """His first moves as (probability, move), likeliest first, after the likeliest sighting at the start."""
+        return self.pursuer.first_moves()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Store the run for `lurcher.load`. The file is replaced whole or not at all."""
+        from lurcher.strategies.store import save
+
+        save(self, path)
+
+    @cached_property
+    def _playable(self) -> Certificate:
+        """What came from a file is verified before anything follows its indices."""
+        from lurcher.strategies.verify import verify
+
+        if self.source is not None and (problem := verify(self).problem):
+            raise InputError(f"{self.source}: the run does not verify: {problem}")
+        return self.certificate
+
+    def __repr__(self) -> str:
+        return f"Result({self.status}, lower={self.lower:.6g}, upper={self.upper:.6g}, seconds={self.seconds:.3g})"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Game": repr(self.game),
+            "Status": self.status.replace("_", " "),
+            "Lower bound": f"{self.lower:.6g}",
+            "Upper bound": f"{self.upper:.6g}",
+            "Gap": f"{self.gap:.3g}",
+            "Seconds": f"{self.seconds:.3g}",
+        }
+        rows = (f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>" for name, text in facts.items())
+        return f"<table>{''.join(rows)}</table>"

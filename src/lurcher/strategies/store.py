@@ -1,0 +1,132 @@
+"""The run file: a game, its settings, bounds and history, and both strategies. See docs/formats.md."""
+
+import dataclasses
+import math
+import typing
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lurcher.errors import InputError
+from lurcher.games.game import Game
+from lurcher.games.stage import OPENING, Ints, Position
+from lurcher.settings import Progress, Settings, Status
+from lurcher.strategies.archive import FilePath, check_writable, read_archive, write_archive, write_atomically
+from lurcher.strategies.certificate import Certificate, Landings, Plans
+from lurcher.strategies.result import Result
+from lurcher.strategies.stored_game import decode_game, difference, encode_game
+from lurcher.strategies.structure import TOLERANCE, Unsound, check_arrays
+
+__all__ = ["check_writable", "load", "resumable", "save", "write_atomically"]
+
+_TABLES = {"plans": Plans, "landings": Landings}
+
+
+def save(result: Result, path: FilePath) -> None:
+    facts, game_arrays = encode_game(result.game)
+    header = {
+        "status": result.status,
+        "lower": result.lower,
+        "upper": result.upper,
+        "seconds": float(result.seconds),
+        "settings": {name: _plain(value) for name, value in dataclasses.asdict(result.settings).items()},
+        "game": facts,
+    }
+    positions = result.certificate.positions[1:]
+    places = np.array([position.place for position in positions], np.int64)
+    arrays = {
+        "history": np.array(result.history, float).reshape(-1, 3),
+        "positions/place": _narrow(places if positions else places.reshape(0, 1)),
+        "positions/left": _narrow(np.array([-1 if p.left is None else p.left for p in positions], np.int64)),
+        **{f"game/{name}": array for name, array in game_arrays.items()},
+    }
+    for folder, table in _TABLES.items():
+        for field in dataclasses.fields(table):
+            array = getattr(getattr(result.certificate, folder), field.name)
+            if field.name.endswith("_start"):
+                array = np.diff(array)
+            arrays[_member(folder, field.name)] = array if array.dtype.kind == "f" else _narrow(array)
+    write_archive(path, header, arrays)
+
+
+def load(path: FilePath) -> Result:
+    """Read a run that `Result.save` or `lurcher solve -o` stored. `lurcher.verify` checks its bounds."""
+    header, arrays = read_archive(path)
+    try:
+        result = _result(header, arrays, str(path))
+        check_arrays(result.certificate)
+        for name, proven in (("lower", result.lower), ("upper", result.upper)):
+            if not abs(header[name] - proven) <= TOLERANCE * result.game.scale:
+                raise Unsound(f"it claims the {name} bound {header[name]!r}, but its strategies give {proven!r}")
+    except Unsound as fault:
+        raise Unsound(f"{path}: {fault}") from fault
+    except KeyError as error:
+        raise InputError(f"{path} is damaged: it has no entry {error}") from error
+    except (TypeError, ValueError, IndexError, OverflowError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: {error}") from error
+    return result
+
+
+def resumable(game: Game, result: Result) -> Result:
+    """The result, if it is of this game and its bounds hold."""
+    from lurcher.strategies.verify import verify
+
+    run = result.source or "the earlier result"
+    if differs := difference(game, result.game):
+        raise InputError(f"cannot resume {run}, which is of a different game: {differs}")
+    if problem := verify(result).problem:
+        raise InputError(f"cannot resume {run}, which does not verify: {problem}")
+    return result
+
+
+def _result(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], source: str) -> Result:
+    game_arrays = {name.removeprefix("game/"): array for name, array in arrays.items() if name.startswith("game/")}
+    game = decode_game(header["game"], game_arrays)
+    stored = {field.name: header["settings"][field.name] for field in dataclasses.fields(Settings)}
+    stored |= {name: math.inf for name in ("gap", "time_limit") if stored[name] is None}
+    status, seconds, history = header["status"], float(header["seconds"]), arrays["history"].astype(float)
+    if status not in typing.get_args(Status):
+        raise ValueError(f"the status {status!r} is unknown")
+    if not 0 <= seconds < math.inf or history.shape[1:] != (3,) or not np.isfinite(history).all():
+        raise ValueError("its times or its history are not finite numbers")
+    places, lefts = _whole(arrays, "positions/place", 2).tolist(), _whole(arrays, "positions/left", 1).tolist()
+    positions = [Position(tuple(p), None if left == -1 else left) for p, left in zip(places, lefts, strict=True)]
+    plans, landings = (
+        table(*(_column(arrays, folder, field.name) for field in dataclasses.fields(table)))
+        for folder, table in _TABLES.items()
+    )
+    certificate = Certificate((OPENING, *positions), plans, landings)
+    progress = tuple(Progress(*row) for row in history.tolist())
+    return Result(game, Settings(**stored), status, seconds, progress, certificate, source=source)
+
+
+def _member(folder: str, field: str) -> str:
+    return f"{folder}/{field.replace('_start', '_count')}"
+
+
+def _column(arrays: Mapping[str, np.ndarray], folder: str, field: str) -> np.ndarray:
+    name = _member(folder, field)
+    if field.endswith("_start"):
+        return np.concatenate([[0], np.cumsum(_whole(arrays, name, 1), dtype=np.int64)])
+    return arrays[name].astype(float, copy=False) if arrays[name].dtype.kind == "f" else _whole(arrays, name, 1)
+
+
+def _whole(arrays: Mapping[str, np.ndarray], name: str, dimensions: int) -> Ints:
+    array = arrays[name]
+    if array.dtype.kind not in "iu" or array.ndim != dimensions:
+        raise ValueError(f"the array {name} has the wrong type or shape")
+    return array.astype(np.int32 if np.can_cast(array.dtype, np.int32) else np.int64, copy=False)
+
+
+def _narrow(array: Ints) -> Ints:
+    least, most = (int(array.min()), int(array.max())) if array.size else (0, 0)
+    for dtype in (np.uint8, np.int8, np.uint16, np.int16, np.int32):
+        if np.iinfo(dtype).min <= least and most <= np.iinfo(dtype).max:
+            return array.astype(dtype, copy=False)
+    return array
+
+
+def _plain(value: Any) -> Any:
+    """A setting as JSON, which has no infinity."""
+    return None if value == math.inf else value.item() if isinstance(value, np.generic) else value
