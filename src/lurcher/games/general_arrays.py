@@ -87,7 +87,7 @@ def _partition(values: ArrayLike | None, states: int) -> Ints:
 
 def _start(belief: ArrayLike | None, partition: Ints) -> tuple[int, Floats]:
     if belief is None:
-        size = np.count_nonzero(partition == 0)
+        size = int(np.count_nonzero(partition == 0))
         return 0, np.ones(size) / max(size, 1)
     mass = _shaped("belief", belief, partition.shape, "state").astype(float)
     start, *others = np.unique(partition[mass != 0]).tolist() or [0]

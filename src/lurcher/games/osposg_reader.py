@@ -8,7 +8,7 @@ import numpy as np
 
 from lurcher.errors import InputError
 from lurcher.games.general import StochasticGame
-from lurcher.games.general_rules import MAX_TRANSITIONS, Names, Rules, checked
+from lurcher.games.general_rules import MAX_TRANSITIONS, Names, Rules, check_size, checked
 from lurcher.games.stage import Floats, Ints
 from lurcher.maps.text import quote, read_text
 
@@ -127,7 +127,12 @@ class _Reader:
 
     def _lists(self, field: str, count: int, what: str) -> Ints:
         lines, first = self._take(field, count), self._first[field]
-        pairs = np.array([(n, self._whole(w, first + n, what)) for n, text in enumerate(lines) for w in text.split()])
+        found: list[tuple[int, int]] = []
+        for owner, text in enumerate(lines):
+            words = text.split(None, MAX_TRANSITIONS)
+            check_size(len(found) + len(words), f"{self._name}: ")  # each open action needs a transition
+            found += [(owner, self._whole(word, first + owner, what)) for word in words]
+        pairs = np.array(found)
         self._owners[field] = pairs[:, 0]
         return pairs
 
