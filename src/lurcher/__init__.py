@@ -7,15 +7,30 @@ from lurcher.errors import InputError, LurcherWarning
 from lurcher.solve import solve
 
 if TYPE_CHECKING:
+    from lurcher.games.general import StochasticGame
+    from lurcher.games.osposg import read_game, write_game
     from lurcher.games.pursuit import PursuitGame
     from lurcher.maps import read_map
+    from lurcher.strategies.evaluate import evaluate
+    from lurcher.strategies.result import Result
+    from lurcher.strategies.simulate import simulate
+    from lurcher.strategies.store import load
+    from lurcher.strategies.verify import verify
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
     "PursuitGame": "games.pursuit",
+    "Result": "strategies.result",
+    "StochasticGame": "games.general",
+    "evaluate": "strategies.evaluate",
+    "load": "strategies.store",
+    "read_game": "games.osposg",
     "read_map": "maps",
+    "simulate": "strategies.simulate",
+    "verify": "strategies.verify",
+    "write_game": "games.osposg",
 }
 _MODULES = ("exact", "plot")
 
@@ -23,8 +38,16 @@ __all__ = [
     "InputError",
     "LurcherWarning",
     "PursuitGame",
+    "Result",
+    "StochasticGame",
+    "evaluate",
+    "load",
+    "read_game",
     "read_map",
+    "simulate",
     "solve",
+    "verify",
+    "write_game",
 ]
 
 

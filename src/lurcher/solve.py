@@ -95,7 +95,7 @@ def _solver(method: str, earlier: Certificate | None, watch: Watch) -> Callable[
         return solve_by_sequence_form
     from lurcher.search.driver import prepare, solve_by_search
 
-    prepare(watch)
+    prepare(watch, resuming=earlier is not None)
     return lambda game, watch: solve_by_search(game, watch, earlier)
 
 

@@ -1,0 +1,111 @@
+"""The upper bound's backup: the price of a landing is the most that any move of his can earn against it."""
+
+from __future__ import annotations
+
+from lurcher.search.kernels.covers import cost, find_cover, new_cover, shortfall
+from lurcher.search.kernels.heap import allocate
+from lurcher.search.kernels.layout import Cover, Covers, Node, Site, Worker
+from lurcher.search.kernels.machine import fence, padded, unlock
+from lurcher.search.kernels.native import WORD, Reals, kernel
+from lurcher.search.kernels.shelves import copy_price, lock
+from lurcher.search.kernels.tables import HUGE, carry, made_ready, reward, stopping
+
+_NODE_BYTES = Node.BYTES
+
+
+@kernel
+def new_landing(worker: Worker, site: Site, mass: Reals) -> Node:
+    """A landing with no covers yet, at the price that the ceilings alone guarantee."""
+    covers_at = _NODE_BYTES + padded(site.kinds) * WORD
+    node = Node(allocate(worker, covers_at + site.branch_count * WORD))
+    node.site, node.values, node.covers = site, Reals(node.address + _NODE_BYTES), Covers(node.address + covers_at)
+    for kind in range(site.kinds):
+        node.values[kind] = mass[kind]
+        node.price += mass[kind] * site.ceiling[kind]
+    return node
+
+
+@kernel
+def move_value(node: Node, number: int) -> float:
+    """What a move earns against the landing's covers as they stand; HUGE while one is missing."""
+    move, onward = node.site.moves[number], 0.0
+    for branch in range(move.first_branch, move.end_branch):
+        if not node.covers[branch].address:
+            return HUGE
+        onward += cost(node.covers[branch])
+    return reward(move, node.values) + node.site.discount * onward
+
+
+@kernel
+def offer_cover(node: Node, branch: int, cover: Cover) -> None:
+    """Keeps the cheaper of the new cover and the old."""
+    lock(node.site.address)
+    offered = cost(cover)  # read first: other threads may lower prices meanwhile
+    if not node.covers[branch].address or offered <= cost(node.covers[branch]):
+        fence()
+        node.covers[branch] = cover
+    unlock(node.site.address)
+
+
+@kernel
+def _answer_move(worker: Worker, node: Node, number: int, enough: float) -> None:
+    """Finds covers for a move's branches; the last may stop once the move earns at most `enough`."""
+    site, carried = node.site, worker.carried
+    move = site.moves[number]
+    earned = reward(move, node.values)
+    for index in range(move.first_branch, move.end_branch):
+        branch, old = site.branches[index], node.covers[index]
+        if not made_ready(worker, branch.target):
+            return
+        mass = carry(worker, site, branch, node.values, carried)
+        if mass > 0 and branch.target.landings.count:
+            allowed = (enough - earned) / site.discount if index == move.end_branch - 1 else 0.0
+            offer_cover(node, index, find_cover(worker, branch.target, carried, mass, old, allowed))
+        elif not old.address:
+            bare = new_cover(worker, 0, 0, 0)
+            bare.shortfall = shortfall(worker, bare, branch.target, carried)
+            offer_cover(node, index, bare)
+        earned += site.discount * cost(node.covers[index])
+
+
+@kernel
+def settle_price(node: Node) -> float:
+    """Lowers the price to what the covers now prove, and returns by how much."""
+    price = 0.0
+    for number in range(node.site.move_count):
+        value = move_value(node, number)
+        price = value if value > price else price
+    if not price < node.price:
+        return 0.0
+    lock(node.site.address)
+    fall = node.price - price
+    if fall > 0:
+        node.price = price
+        copy_price(node)
+    unlock(node.site.address)
+    return fall if fall > 0 else 0.0
+
+
+@kernel
+def back_up(worker: Worker, node: Node, floor: float, slack: float) -> int:
+    """Answers moves again, dearest first, until the dearest is freshly answered; returns that move.
+
+    `floor` is a lower bound on the true price. Moves that cannot be the dearest are answered only until they
+    earn less than floor + slack * (dearest - floor). Among unanswered moves, `worker.move_bound` sets the order.
+    """
+    site, values, fresh = node.site, worker.move_value, worker.move_fresh
+    for number in range(site.move_count):
+        values[number], fresh[number] = move_value(node, number), 0
+        if values[number] == HUGE:
+            values[number] = 2 + worker.move_bound[number]
+    dearest, top = floor, 0
+    while not stopping(worker):
+        for number in range(site.move_count):
+            top = number if values[number] > values[top] else top
+        if fresh[top]:
+            break
+        _answer_move(worker, node, top, floor + slack * (dearest - floor))
+        values[top], fresh[top] = move_value(node, top), 1
+        dearest = values[top] if values[top] > dearest else dearest
+    settle_price(node)
+    return top

@@ -1,0 +1,246 @@
+"""The lower bound's backup, by column generation. Whatever the LP proposes is made legal and valued here."""
+
+from __future__ import annotations
+
+from lurcher.search.kernels.heap import allocate
+from lurcher.search.kernels.layout import Choice, Choices, Link, Links, Node, Site, Worker
+from lurcher.search.kernels.machine import add_scaled, call_python, clear, copy, dot, fence, padded, unlock
+from lurcher.search.kernels.mix_simplex import add_column, drop_columns, open_lp, run_simplex, write_proposal
+from lurcher.search.kernels.native import WORD, Reals, kernel
+from lurcher.search.kernels.shelves import find_best, lock, shelve
+from lurcher.search.kernels.tables import HUGE, add_payoff, carry, cheapest_option, reward, stopping, usable
+
+_NODE_BYTES, _CHOICE_BYTES, _LINK_BYTES = Node.BYTES, Choice.BYTES, Link.BYTES
+_MOST_ROUNDS = 200
+
+
+@kernel
+def new_plan(worker: Worker, site: Site, choices: int, links: int) -> Node:
+    """A plan that promises 0, with room for its choices; the first choice has the room for all links."""
+    choices_at = _NODE_BYTES + padded(site.states) * WORD
+    links_at = choices_at + choices * _CHOICE_BYTES
+    plan = Node(allocate(worker, links_at + links * _LINK_BYTES))
+    plan.site, plan.values = site, Reals(plan.address + _NODE_BYTES)
+    plan.choices = Choices(plan.address + choices_at)
+    plan.choices[0].links = Links(plan.address + links_at)
+    return plan
+
+
+@kernel
+def _link_count(site: Site, move: int) -> int:
+    return site.moves[move].end_branch - site.moves[move].first_branch
+
+
+@kernel
+def add_choice(plan: Node, move: int, chance: float) -> Links:
+    """Returns the choice's links, for the caller to fill."""
+    choice = plan.choices[plan.choice_count]
+    if plan.choice_count:
+        last = plan.choices[plan.choice_count - 1]
+        choice.links = last.links + _link_count(plan.site, last.move)
+    choice.move, choice.chance = move, chance
+    plan.choice_count += 1
+    return choice.links
+
+
+@kernel
+def _copy_links(target: Links, source: Links, count: int) -> None:
+    for index in range(count):
+        target[index].node, target[index].mirror = source[index].node, source[index].mirror
+
+
+@kernel
+def best_plan(worker: Worker, site: Site, belief: Reals, link: Link) -> float:
+    """The lower bound at a belief, and the plan that gives it."""
+    shelf = site.plans
+    link.node, link.mirror = Node(0), 0
+    if not shelf.count:
+        return 0.0
+    find_best(worker, shelf, belief, -1.0, 1)
+    entry, value = shelf.entries[worker.scan.found_entry[0]], 0.0
+    shelf.clock += 1
+    entry.used, link.node, link.mirror = shelf.clock, entry.node, entry.mirror
+    values, order = entry.node.values, entry.order
+    for state in range(site.states):
+        value += belief[state] * values[order[state]]
+    return value
+
+
+@kernel
+def price_moves(worker: Worker, site: Site, landing: Reals) -> float:
+    """His best reply to a landing. Leaves each move's value in `move_bound`, and its plans in `offers`."""
+    best = 0.0
+    worker.stats[6] += 1
+    for number in range(site.move_count):
+        move, onward = site.moves[number], 0.0
+        for index in range(move.first_branch, move.end_branch):
+            branch = site.branches[index]
+            if carry(worker, site, branch, landing, worker.carried) > 0:
+                onward += best_plan(worker, branch.target, worker.carried, worker.offers[index])
+            else:  # she does not come this way now, but the plan should be ready for her
+                carry(worker, site, branch, site.ceiling, worker.carried)
+                best_plan(worker, branch.target, worker.carried, worker.offers[index])
+        value = worker.move_bound[number] = reward(move, landing) + site.discount * onward
+        best = value if value > best else best
+    worker.work += site.branch_count * (20 + 3 * site.kinds)
+    return best
+
+
+@kernel
+def _land(site: Site, belief: Reals, flow: Reals, landing: Reals) -> None:
+    """The landing of the legal flow out of the belief that is nearest to the proposed one."""
+    clear(landing, site.kinds)
+    for state in range(site.states):
+        if belief[state] > 0:
+            first, end, proposed = site.option_start[state], site.option_start[state + 1], 0.0
+            for option in range(first, end):
+                flow[option] = usable(flow[option]) + 1e-100
+                proposed += flow[option]
+            scale = belief[state] / proposed
+            for option in range(first, end):
+                if flow[option] > 1e-14 * proposed:
+                    landing[site.kind[option]] += flow[option] * scale
+
+
+@kernel
+def _offer_column(worker: Worker, site: Site, move: int, links: Links, to_beat: float) -> bool:
+    """Adds a column if it earns more than `to_beat` against the LP's own flow."""
+    lp, slot = worker.mix, 0
+    while slot < lp.columns and lp.column[slot].move >= 0:
+        slot += 1
+    if slot == lp.column_room:
+        return False
+    payoff = lp.payoff + slot * lp.payoff_stride
+    clear(payoff, site.kinds)
+    add_payoff(worker, site, site.moves[move], links, 1.0, payoff)
+    if to_beat >= 0 and dot(payoff, worker.master_landing, site.kinds) <= to_beat:
+        return False
+    lp.columns += slot == lp.columns
+    lp.column[slot].move = move
+    _copy_links(lp.column[slot].links, links, _link_count(site, move))
+    if not lp.failed:
+        add_column(worker, site, slot)
+    return True
+
+
+@kernel
+def _offer_best_moves(worker: Worker, site: Site, to_beat: float) -> bool:
+    """Adds the most promising of the columns that `price_moves` found."""
+    bounds, added = worker.move_bound, 0
+    for _ in range(site.move_count):
+        best = 0
+        for number in range(site.move_count):
+            best = number if bounds[number] > bounds[best] else best
+        if bounds[best] <= to_beat or added >= worker.search.knobs[8]:
+            break
+        bounds[best] = -HUGE
+        added += _offer_column(worker, site, best, worker.offers + site.moves[best].first_branch, to_beat)
+    return added > 0
+
+
+@kernel
+def _solve_master(worker: Worker, site: Site) -> float:
+    """Solves the LP; leaves a legal mix in it, that mix's α-vector in `alpha`, and returns its true value."""
+    lp, mixed = worker.mix, 0.0
+    if not lp.failed and run_simplex(worker):
+        write_proposal(lp, site)
+    else:
+        lp.failed = 1
+        call_python(worker.search.rescue_mix, worker.address, site.address)
+    for slot in range(lp.columns):
+        column = lp.column[slot]
+        column.chance = usable(column.chance) if column.move >= 0 and column.chance > 1e-13 else 0.0
+        mixed += column.chance
+    clear(worker.worth, site.kinds)
+    for slot in range(lp.columns):
+        if lp.column[slot].chance > 0:
+            lp.column[slot].chance /= mixed
+            add_scaled(worker.worth, lp.column[slot].chance, lp.payoff + slot * lp.payoff_stride, site.kinds)
+    value = 0.0
+    for state in range(site.states):
+        worker.alpha[state] = worker.worth[site.kind[cheapest_option(site, state, worker.worth)]]
+        value += lp.belief[state] * worker.alpha[state]
+    _land(site, lp.belief, lp.flow, worker.master_landing)
+    return value
+
+
+@kernel
+def _keep_mix(worker: Worker, site: Site) -> Node:
+    lp, choices, links = worker.mix, 0, 0
+    for slot in range(lp.columns):
+        if lp.column[slot].chance > 0:
+            choices += 1
+            links += _link_count(site, lp.column[slot].move)
+    plan = new_plan(worker, site, choices, links)
+    for state in range(site.states):
+        plan.values[state] = worker.alpha[state]
+    for slot in range(lp.columns):
+        column = lp.column[slot]
+        if column.chance > 0:
+            _copy_links(add_choice(plan, column.move, column.chance), column.links, _link_count(site, column.move))
+    shelve(worker, plan)
+    if site.address == worker.search.root.address:
+        lock(site.address)
+        if plan.values[0] > worker.search.plan.values[0]:
+            fence()
+            worker.search.plan = plan
+        unlock(site.address)
+    return plan
+
+
+@kernel
+def _start_from(worker: Worker, site: Site, belief: Reals, plan: Node) -> None:
+    """Opens the LP with the columns of the plan that is best so far."""
+    clear(worker.worth, site.kinds)
+    for index in range(plan.choice_count if plan.address else 0):
+        choice = plan.choices[index]
+        add_payoff(worker, site, site.moves[choice.move], choice.links, choice.chance, worker.worth)
+    open_lp(worker, site, belief, worker.worth)
+    for index in range(plan.choice_count if plan.address else 0):
+        _offer_column(worker, site, plan.choices[index].move, plan.choices[index].links, -1.0)
+
+
+@kernel
+def raise_lower(worker: Worker, site: Site, belief: Reals, link: Link) -> float:
+    """Backs up the lower bound at a belief that sums to 1, and returns it.
+
+    First the belief is turned, in place, by the mirror through which the best plan so far sees it; that mirror
+    and the best plan are left in `link`. Her best landing from the turned belief is left in `worker.landing`.
+    """
+    lp, tolerance = worker.mix, worker.tolerance
+    before = best_plan(worker, site, belief, link)
+    if link.mirror:
+        copy(worker.carried, belief, site.states)
+        for state in range(site.states):
+            belief[site.mirror_states[link.mirror * site.states + state]] = worker.carried[state]
+    _start_from(worker, site, belief, link.node)
+    worker.stats[5] += 1
+    value, reply, cautious = _solve_master(worker, site), HUGE, False
+    copy(worker.trial_landing, worker.master_landing, site.kinds)
+    for _ in range(_MOST_ROUNDS):
+        earned = price_moves(worker, site, worker.trial_landing)
+        if earned < reply:
+            reply = earned
+            copy(worker.landing, worker.trial_landing, site.kinds)
+        if reply - value < tolerance or stopping(worker):
+            break
+        if not lp.failed and lp.width - lp.sources > worker.search.knobs[9]:
+            drop_columns(lp, tolerance if lp.width - lp.sources < lp.column_room - 32 else 0.0)
+        if _offer_best_moves(worker, site, value + 1e-3 * tolerance):
+            value, cautious = _solve_master(worker, site), True
+            if reply - value < tolerance:
+                break
+        elif cautious:
+            cautious = False
+        else:
+            break
+        # The LP's own flow swings widely; pricing between it and the best one so far needs fewer rounds.
+        share = worker.search.knobs[10] if cautious else 0.0
+        clear(worker.trial_landing, site.kinds)
+        add_scaled(worker.trial_landing, share, worker.landing, site.kinds)
+        add_scaled(worker.trial_landing, 1 - share, worker.master_landing, site.kinds)
+    if value <= before + worker.search.knobs[11] * tolerance:
+        return before
+    worker.gained += value - before
+    link.node = _keep_mix(worker, site)
+    return value
