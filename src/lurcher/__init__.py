@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from lurcher.errors import InputError, LurcherWarning
 from lurcher.solve import solve
+from lurcher.sweep import sweep
 
 if TYPE_CHECKING:
     from lurcher.games.general import StochasticGame
@@ -46,6 +47,7 @@ __all__ = [
     "read_map",
     "simulate",
     "solve",
+    "sweep",
     "verify",
     "write_game",
 ]
