@@ -1,22 +1,20 @@
 """A zip of one JSON header and NumPy arrays: written atomically, and read without trusting it."""
 
 import contextlib
-import errno
 import json
 import math
 import os
-import secrets
-import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import IO, Any, BinaryIO
+from typing import IO, Any
 
 import numpy as np
 import psutil
 
 from lurcher.errors import InputError
+from lurcher.files import write_atomically
 
 FORMAT, VERSION = "lurcher-run", 1
 MAX_BYTES = 8 << 30  # unpacked
@@ -28,64 +26,18 @@ FilePath = str | os.PathLike[str]
 
 
 def check_writable(path: FilePath) -> None:
-    """Refuse a path that `write_atomically` would refuse, and leave nothing behind."""
-    with _writing(path):
-        target = _target(path)
-        if not _is_stream(target):
-            draft = _draft_of(target)
-            draft.touch(exist_ok=False)
-            draft.unlink()
+    """Refuse a path that `write_atomically` would refuse, and change nothing."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"the place to write to must be a path; got {type(path).__name__}")
+    if os.fspath(path).endswith(os.sep) or not os.fspath(path):
+        raise InputError(f"{os.fspath(path)!r} cannot be written: it is not the name of a file")
+    if not Path(path).is_fifo():  # closing a pipe would end its reader
+        with contextlib.suppress(_Abandoned), write_atomically(path):
+            raise _Abandoned
 
 
-@contextlib.contextmanager
-def write_atomically(path: FilePath) -> Iterator[BinaryIO]:
-    """A binary file that takes the place of `path` only once it is whole and on the disk."""
-    with _writing(path):
-        target = _target(path)
-        if _is_stream(target):
-            with open(target, "wb") as stream:
-                yield stream
-            return
-        draft = _draft_of(target)
-        try:
-            with open(draft, "xb") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
-        finally:
-            draft.unlink(missing_ok=True)
-
-
-@contextlib.contextmanager
-def _writing(path: FilePath) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        cause = "its folder does not exist" if error.errno == errno.ENOENT else error.strerror or str(error)
-        raise InputError(f"cannot write {path}: {cause}") from error
-
-
-def _target(path: FilePath) -> Path:
-    if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
-        raise InputError(f"cannot write to {path!r}: it is not a path")
-    target = Path(path)
-    if target.is_dir() or os.fspath(path).endswith(os.sep):
-        raise InputError(f"cannot write {path}: it names a folder, not a file")
-    if target.exists() and not os.access(target, os.W_OK):
-        raise InputError(f"cannot write {path}: the file is read-only")
-    return target if _is_stream(target) else Path(os.path.realpath(target))
-
-
-def _is_stream(target: Path) -> bool:
-    """A device or a pipe must be written to, never replaced."""
-    return target.exists() and not target.is_file()
-
-
-def _draft_of(target: Path) -> Path:
-    return target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+class _Abandoned(Exception):
+    pass
 
 
 def write_archive(path: FilePath, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:

@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from lurcher.errors import InputError
 from lurcher.games.game import Game
+from lurcher.games.general import StochasticGame
 from lurcher.settings import Progress, Settings, Status
 from lurcher.strategies.certificate import Certificate
+from lurcher.strategies.play import pursuit_only
 
 if TYPE_CHECKING:
     from lurcher.strategies.evader import SolvedEvader
+    from lurcher.strategies.general_play import GeneralEvader, GeneralPursuer
     from lurcher.strategies.pursuer import SolvedPursuer
 
 
@@ -45,18 +48,24 @@ class Result:
         return self.upper - self.lower
 
     @cached_property
-    def pursuer(self) -> SolvedPursuer:
+    def pursuer(self) -> SolvedPursuer | GeneralPursuer:
         """His strategy, to be played round by round."""
+        from lurcher.strategies.general_play import GeneralPursuer
         from lurcher.strategies.pursuer import SolvedPursuer
 
-        return SolvedPursuer(self.game, self._playable)
+        if isinstance(self.game, StochasticGame):
+            return GeneralPursuer(self.game, self._playable)
+        return SolvedPursuer(pursuit_only(self.game, "playing"), self._playable)
 
     @cached_property
-    def evader(self) -> SolvedEvader:
+    def evader(self) -> SolvedEvader | GeneralEvader:
         """Her strategy, to be played round by round."""
         from lurcher.strategies.evader import SolvedEvader
+        from lurcher.strategies.general_play import GeneralEvader
 
-        return SolvedEvader(self.game, self._playable)
+        if isinstance(self.game, StochasticGame):
+            return GeneralEvader(self.game, self._playable)
+        return SolvedEvader(pursuit_only(self.game, "playing"), self._playable)
 
     def bounds(self, position: Any = None, belief: Any = None, rounds_left: int | None = None) -> tuple[float, float]:
         """Proven bounds on the value of another situation, from the stored strategies alone.

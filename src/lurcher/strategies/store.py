@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from lurcher.errors import InputError
+from lurcher.files import write_atomically
 from lurcher.games.game import Game
 from lurcher.games.stage import OPENING, Ints, Position
 from lurcher.settings import Progress, Settings, Status
-from lurcher.strategies.archive import FilePath, check_writable, read_archive, write_archive, write_atomically
+from lurcher.strategies.archive import FilePath, check_writable, read_archive, write_archive
 from lurcher.strategies.certificate import Certificate, Landings, Plans
 from lurcher.strategies.result import Result
 from lurcher.strategies.stored_game import decode_game, difference, encode_game

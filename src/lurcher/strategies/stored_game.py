@@ -11,6 +11,7 @@ import numpy as np
 
 from lurcher.errors import InputError, LurcherWarning
 from lurcher.games.game import Game
+from lurcher.games.general import StochasticGame
 from lurcher.games.pursuit import MAX_STEPS, MAX_VERTICES, PursuitGame
 from lurcher.strategies.structure import Unsound
 
@@ -21,8 +22,6 @@ _VERTEX_LISTS = ("start", "sensors", "exits")
 def encode_game(game: Game) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     if isinstance(game, PursuitGame):
         return {"type": "pursuit", **_pursuit_facts(game), **_pursuit_extras(game)}, {}
-    from lurcher.games.general import StochasticGame
-
     if not isinstance(game, StochasticGame):
         raise InputError(f"a run file cannot hold a game of type {type(game).__name__}")
     return {"type": "general"}, game.to_arrays()
@@ -30,8 +29,6 @@ def encode_game(game: Game) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
 
 def decode_game(facts: Mapping[str, Any], arrays: dict[str, np.ndarray]) -> Game:
     if facts["type"] == "general":
-        from lurcher.games.general import StochasticGame
-
         return StochasticGame.from_stored(arrays)
     if facts["type"] != "pursuit":
         raise ValueError(f"the type of game, {facts['type']!r}, is unknown")

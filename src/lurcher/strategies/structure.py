@@ -1,7 +1,7 @@
 """Checks that a certificate's arrays fit together and fit the game, and lays them out for arithmetic."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from lurcher.strategies.certificate import IDLE, Certificate, Landings, Plans
 TOLERANCE = 1e-9
 
 # For each table: (start array, an array with one entry per list, the arrays that the lists lie in).
-_LISTS = {
+_LISTS: dict[type, list[tuple[str, str | None, list[str]]]] = {
     Plans: [
         ("alpha_start", "position", ["alpha"]),
         ("choice_start", "position", ["move", "chance"]),
@@ -91,7 +91,7 @@ def grouped(keys: Ints) -> dict[int, Ints]:
     return {int(keys[part[0]]): part for part in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(part)}
 
 
-def padded(rows: list[np.ndarray]) -> np.ndarray:
+def padded(rows: Sequence[np.ndarray]) -> np.ndarray:
     table = np.zeros((len(rows), max(map(len, rows))), rows[0].dtype)
     for number, row in enumerate(rows):
         table[number, : len(row)] = row

@@ -14,6 +14,7 @@ from scipy import sparse
 
 from lurcher.errors import InputError
 from lurcher.games.game import Game
+from lurcher.games.general import StochasticGame
 from lurcher.games.pursuit import PursuitGame
 from lurcher.games.stage import Branch, Floats, Ints, Move, Stage
 from lurcher.strategies.certificate import IDLE, Certificate, Landings, Plans, widened
@@ -154,7 +155,7 @@ def _cover_costs(landings: Landings, masses: Views, nodes: Ints, mass: Floats, b
     covers, coverer = gather(landings.cover_start, nodes)
     branch_of = np.tile(np.arange(len(branches)), len(nodes))
     outlines = [masses.atlas.outline(branch.target) for branch in branches]
-    owner, kind, safest, ceiling = (padded([outline[column] for outline in outlines]) for column in range(4))
+    owner, kind, safest, ceiling = map(padded, list(zip(*outlines, strict=True))[:4])
     states, kinds = safest.shape[1], ceiling.shape[1]
     carried = np.zeros((len(nodes), len(branches), states))
     for number, branch in enumerate(branches):
@@ -197,16 +198,14 @@ def _targets(views: Views, branches: list[Branch]) -> Ints:
 
 def _describe_state(views: Views, node: int, state: int) -> str:
     game, place = views.atlas.game, views.atlas.positions[views.position[node]].place
-    if not place:
-        return ""
-    if isinstance(game, PursuitGame):
-        return f" with the evader at {game.vertices[state]}"
-    return f" in state {game.state_names[game.members[place[0]][state]]}"  # type: ignore[attr-defined]
+    if place and isinstance(game, StochasticGame):
+        return f" in state {game.state_names[game.members[place[0]][state]]}"
+    return f" with the evader at {game.vertices[state]}" if place and isinstance(game, PursuitGame) else ""
 
 
 def _describe_move(game: Game, move: Move) -> str:
-    if not move.action:
-        return ""
-    if isinstance(game, PursuitGame):
-        return f" to the move to {', '.join(map(str, game.names(move.action)))}"
-    return f" to the action {game.action_names[move.action[0]]}"  # type: ignore[attr-defined]
+    if move.action and isinstance(game, StochasticGame):
+        return f" to the action {game.action_names[move.action[0]]}"
+    if move.action and isinstance(game, PursuitGame):
+        return f" if he moves to {', '.join(map(str, game.names(move.action)))}"
+    return ""

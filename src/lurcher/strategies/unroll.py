@@ -1,0 +1,143 @@
+"""Every way to state a pursuer on a map, as a routine to play or as a plan to evaluate."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from lurcher.errors import InputError, suggest
+from lurcher.games.pursuit import PursuitGame
+from lurcher.games.stage import UNSEEN
+from lurcher.strategies.baselines import BASELINES, baseline
+from lurcher.strategies.fitting import PlanRoutine, fitted
+from lurcher.strategies.plan import Plan, PlanBuilder, checked_chances, parse_plan, read_plan
+from lurcher.strategies.play import Units, checked_move, checked_step, listed, start_of, team_at
+from lurcher.strategies.pursuer import SolvedRoutine
+from lurcher.strategies.result import Result
+from lurcher.strategies.routine import Choice, Idle, Routine, RoutinePursuer
+
+MAX_MOVES = 1_000_000  # in a plan made from a function or a baseline
+MAX_SOLVED_MOVES = 50_000_000
+
+
+def routine_of(game: PursuitGame, pursuer: Any) -> Routine:
+    if isinstance(pursuer, Result):
+        pursuer = pursuer.pursuer
+    if isinstance(pursuer, RoutinePursuer):
+        if pursuer.game is game:
+            return pursuer._routine
+        pursuer = plan_of(pursuer.game, pursuer)
+    if isinstance(pursuer, str) and pursuer in BASELINES:
+        return baseline(game, pursuer)
+    if isinstance(pursuer, str) and not os.path.exists(pursuer) and not os.path.splitext(pursuer)[1]:
+        raise InputError(f"the plan {pursuer!r} is neither a file nor a baseline. {suggest(pursuer, BASELINES)}")
+    if isinstance(pursuer, str | os.PathLike):
+        pursuer = read_plan(pursuer)
+    if isinstance(pursuer, Mapping):
+        pursuer = parse_plan(pursuer)
+    if isinstance(pursuer, Plan):
+        return PlanRoutine(game, fitted(game, pursuer))
+    if isinstance(pursuer, Sequence | np.ndarray):
+        return PlanRoutine(game, _patrol(game, list(pursuer)))
+    if callable(pursuer):
+        return _Function(game, pursuer)
+    raise InputError(
+        "a plan is a Plan, a path, a dict, result.pursuer, a function of the position, a route, or one of "
+        f"{', '.join(BASELINES)}; got {type(pursuer).__name__}"
+    )
+
+
+def plan_of(game: PursuitGame, pursuer: Any) -> Plan:
+    """A legal plan over the game's own vertex numbers."""
+    routine = routine_of(game, pursuer)
+    return routine.plan if isinstance(routine, PlanRoutine) else fitted(game, _unrolled(routine))
+
+
+def _unrolled(routine: Routine) -> Plan:
+    """One node for each state that can be reached, in the order found. Past the horizon he idles."""
+    game, builder = routine.game, PlanBuilder()
+    limit = MAX_SOLVED_MOVES if isinstance(routine, SolvedRoutine) else MAX_MOVES
+    too_large = InputError(
+        f"the strategy is too large to write out as a plan: it has over {limit:,} moves. "
+        'Simulate it instead, for example against the evader "flee"'
+    )
+    if routine.expected_moves() > limit:
+        raise too_large
+    sightings = lru_cache(50_000)(lambda units: sorted(game.board.seen(units)))
+    numbers: dict[Any, int] = {}
+    found: list[tuple[Any, int]] = []  # with the rounds that it takes to get there
+
+    def node(state: Any, rounds: int) -> int:
+        if state not in numbers:
+            numbers[state] = len(found)
+            found.append((state, rounds))
+        return numbers[state]
+
+    start = node(routine.first(UNSEEN), 0)
+    start_seen = {vertex: node(routine.first(vertex), 0) for vertex in sightings(start_of(game))}
+    for state, rounds in found:
+        if not isinstance(state, Idle) and game.horizon is not None and rounds >= game.horizon:
+            state = Idle(routine.at(state))
+        idle = isinstance(state, Idle)
+        for chance, to, after in state.choices(game) if idle else routine.choices(state):
+            nodes = {
+                seen: node(after if idle else routine.following(after, seen), rounds + 1)
+                for seen in (UNSEEN, *sightings(to))
+            }
+            builder.add_move(chance, to, nodes.pop(UNSEEN), nodes)
+        builder.add_node(state.units if idle else routine.at(state))
+        if len(builder.chance) > limit:
+            raise too_large
+    return builder.plan(map(str, game.vertices), start, start_seen)
+
+
+class _Function(Routine):
+    """A user's function from the position to {move: probability}. A state is the sorted position."""
+
+    def __init__(self, game: PursuitGame, function: Callable[[tuple], Any]) -> None:
+        super().__init__(game)
+        self._function = function
+        self._choices = lru_cache(10_000)(self._ask)
+
+    def first(self, seen: int) -> Units:
+        return tuple(sorted(start_of(self.game)))
+
+    def at(self, state: Units) -> Units:
+        return state
+
+    def choices(self, state: Units) -> list[Choice]:
+        return self._choices(state)
+
+    def _ask(self, units: Units) -> list[Choice]:
+        answer = self._function(self.game.names(units))
+        try:
+            if not isinstance(answer, Mapping):
+                raise InputError(f"it must return a dict from moves to probabilities; got {answer!r:.60}")
+            chances = checked_chances(list(answer.values()))
+            moves = [checked_move(self.game, units, move, "a move") for move in answer]
+        except InputError as error:
+            raise InputError(f"the function, at {listed(self.game, units)}: {error}") from None
+        return [(chance, to, tuple(sorted(to))) for chance, to in zip(chances, moves, strict=True) if chance > 0]
+
+
+def _patrol(game: PursuitGame, route: list[Any]) -> Plan:
+    """A route from the start, repeated for ever: as a loop if it closes, and otherwise there and back."""
+    stops = [team_at(game, stop, f"stop {number} of the route") for number, stop in enumerate(route)]
+    if not stops or sorted(stops[0]) != sorted(start_of(game)):
+        raise InputError(f"a route must begin where the units start, at {listed(game, start_of(game))}")
+    given = len(stops)
+    if given > 1 and stops[-1] == stops[0]:
+        stops.pop()
+    elif not all(first in game.board.steps[last] for first, last in zip(stops[0], stops[-1], strict=True)):
+        stops += stops[-2:0:-1]
+    builder = PlanBuilder()
+    for number, stop in enumerate(stops):
+        following = (number + 1) % len(stops)
+        who = f"after stop {number}, the route" if number < given - 1 else "on its way back, the route"
+        for origin, end in zip(stop, stops[following], strict=True):
+            checked_step(game, origin, end, who)
+        builder.add_move(1.0, stops[following], following, {})
+        builder.add_node(stop)
+    return builder.plan(map(str, game.vertices), 0, {})
