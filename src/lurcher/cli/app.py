@@ -1,0 +1,39 @@
+"""The commands, in the order that --help lists them."""
+
+from typing import Annotated
+
+import typer
+
+from lurcher import __version__
+from lurcher.cli.files import convert, export, report
+from lurcher.cli.info import info
+from lurcher.cli.judging import evaluate, simulate, verify
+from lurcher.cli.options import with_groups
+from lurcher.cli.solve import solve
+from lurcher.cli.sweep import sweep
+from lurcher.cli.terminal import Answer
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="Try: lurcher solve demo --units 2",
+)
+for command in (solve, info, verify, export, evaluate, simulate, report, sweep, convert):
+    app.command()(with_groups(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        Answer().say(f"lurcher {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _lurcher(
+    version: Annotated[
+        bool, typer.Option("--version", metavar="", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Randomised search plans against an unseen evader, with proven bounds."""

@@ -1,0 +1,59 @@
+"""The commands that turn one file into another."""
+
+from typing import Annotated
+
+import typer
+
+from lurcher.cli import wording
+from lurcher.cli.inputs import check_output, load_game
+from lurcher.cli.options import Reading, Rules, Run, Source, Team
+from lurcher.cli.terminal import Answer
+
+
+def export(
+    run: Run,
+    output: Annotated[str, typer.Option("--plan", "--output", "-o", metavar="PLAN.json", help="Where to write it.")],
+) -> None:
+    """Write a run's plan as JSON that any program can play."""
+    from lurcher.strategies.plan import export_plan
+    from lurcher.strategies.store import load
+
+    check_output(output, run)
+    result = load(run)
+    plan = export_plan(result)
+    plan.save(output)
+    lower = wording.bounds(result.lower, result.upper)[0]
+    Answer().say(f"Wrote {output}: a plan of {wording.count(len(plan), 'node')} that earns at least {lower}.")
+
+
+def report(
+    run: Run,
+    output: Annotated[str, typer.Option("--output", "-o", metavar="PAGE.html", help="Where to write it.")],
+) -> None:
+    """Write a page that explains and replays a run."""
+    from lurcher.strategies.store import load
+
+    check_output(output, run)
+    result = load(run)
+
+    from lurcher.report import write_report
+
+    write_report(result, output)
+    Answer().say(f"Wrote {output}. Open it in a browser; it needs no network.")
+
+
+def convert(
+    source: Source,
+    team: Team,
+    rules: Rules,
+    reading: Reading,
+    output: Annotated[str, typer.Option("--output", "-o", metavar="GAME.osposg", help="Where to write it.")],
+) -> None:
+    """Write a game as .osposg, for other solvers."""
+    from lurcher.games.osposg import write_game
+
+    check_output(output, source, rules.evader)
+    game, answer = load_game(source, reading, team, rules), Answer()
+    answer.facts(wording.game_facts(game, source, central=not team.start))
+    write_game(game, output)
+    answer.say(f"Wrote {output}.")

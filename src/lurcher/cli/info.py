@@ -1,0 +1,100 @@
+"""`lurcher info`."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import warnings
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lurcher.cli import wording
+from lurcher.cli.inputs import is_game_file, load_game, load_map
+from lurcher.cli.options import AsJson, Reading, Rules, Source, Team
+from lurcher.cli.terminal import Answer
+from lurcher.errors import InputError, LurcherWarning
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_NAMES_SHOWN = 200
+
+
+def info(
+    source: Source,
+    reading: Reading,
+    units: Annotated[
+        int | None, typer.Option("--units", metavar="N", help="Count the positions of a team of this size.")
+    ] = None,
+    all_names: Annotated[
+        bool, typer.Option("--all-names", metavar="", help=f"List more than {_NAMES_SHOWN} names.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Describe a map, and help to choose a start."""
+    answer = Answer(as_json)
+    if is_game_file(source, reading):
+        _describe_game(source, reading, units, answer)
+    else:
+        _describe_map(load_map(source, reading), units, all_names, answer)
+
+
+def _describe_map(graph: nx.Graph, units: int | None, all_names: bool, answer: Answer) -> None:
+    from lurcher.games.game import whole_number
+    from lurcher.games.pursuit import MAX_UNITS, PursuitGame
+    from lurcher.maps import describe
+
+    size = 1 if units is None else whole_number("units", units, 1, MAX_UNITS)
+    summary, most = describe(graph), len(graph) if all_names else _NAMES_SHOWN
+    positions = {team: math.comb(len(graph) + team - 1, team) for team in ([size] if units else [1, 2, 3])}
+    facts = [wording.map_fact(graph)]
+    if summary.components > 1:
+        sizes = wording.names(summary.component_sizes)
+        facts.append(("Pieces", f"of {sizes} vertices; --largest-component keeps only the first"))
+    if summary.strong_components > summary.components:
+        facts.append(("One way", f"{summary.strong_components:,} parts, and no way back from one to another"))
+    if summary.no_way_out:
+        facts.append(("Stuck", f"no edge leads out of {wording.names(summary.no_way_out, most)}"))
+    if summary.dead_ends:
+        facts.append(("Dead ends", wording.names(summary.dead_ends, most)))
+    facts.append(("Names", wording.names(list(graph), most) + (" (--all-names)" if len(graph) > most else "")))
+    facts.append(("Positions", "; ".join(f"{n:,} for {wording.count(team, 'unit')}" for team, n in positions.items())))
+    central = None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", LurcherWarning)
+            central = str(PursuitGame(graph, units=size).start[0])
+        facts.append(("Centre", f"{wording.name(central)}, where the units start unless --start is given"))
+    except InputError as error:
+        facts.append(("To solve", str(error)))
+    if not answer.as_json:
+        answer.facts(facts)
+    named = {key: list(map(str, getattr(summary, key))) for key in ("dead_ends", "no_way_out")}
+    answer.data(
+        **{field.name: getattr(summary, field.name) for field in dataclasses.fields(summary)} | named,
+        format=graph.graph.get("format"),
+        names=list(map(str, graph)),
+        units=size,
+        positions=positions[size],
+        central=central,
+    )
+
+
+def _describe_game(source: str, reading: Reading, units: int | None, answer: Answer) -> None:
+    from lurcher.games.general import StochasticGame
+
+    game = load_game(source, reading, Team(units=units), Rules())
+    assert isinstance(game, StochasticGame)
+    if not answer.as_json:
+        answer.facts(wording.game_facts(game, source))
+    answer.data(
+        **dict.fromkeys(("vertices", "edges", "directed", "components")),
+        format="osposg",
+        states=len(game.state_names),
+        partitions=len(game.members),
+        actions=len(game.action_names),
+        replies=len(game.reply_names),
+        observations=len(game.observation_names),
+        discount=game.discount,
+    )

@@ -1,0 +1,111 @@
+"""From what was typed to maps, games and checked output paths."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from lurcher.cli.options import Reading, Rules, Team
+from lurcher.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from lurcher.games.game import Game
+
+_WEIGHT = re.compile(r"(.+?)=([^=,]*)(?:,|$)")
+
+
+def is_game_file(source: str, reading: Reading) -> bool:
+    return reading.format.lower() == "osposg" if reading.format else source.lower().endswith(".osposg")
+
+
+def load_map(source: str, reading: Reading) -> nx.Graph:
+    from lurcher.maps import read_map
+
+    return read_map(source, **reading.given())
+
+
+def load_game(source: str, reading: Reading, team: Team, rules: Rules) -> Game:
+    if is_game_file(source, reading):
+        from lurcher.games.osposg import read_game
+
+        flags = [*reading.flags(), *team.flags(), *rules.flags()]
+        if foreign := [flag for flag in flags if flag not in ("--format", "--discount", "--horizon")]:
+            raise InputError(
+                f"{source} is a whole game with its own rules, so {', '.join(foreign)} cannot apply. "
+                "Only --discount and --horizon can be changed"
+            )
+        return read_game(source, discount=team.discount, horizon=rules.horizon)
+    return pursuit_game(load_map(source, reading), reading, team, rules)
+
+
+def pursuit_game(graph: nx.Graph, reading: Reading, team: Team, rules: Rules) -> Game:
+    from lurcher.games.pursuit import PursuitGame
+
+    keywords = team.given() | rule_keywords(graph, rules, reading)
+    if team.start:
+        keywords["start"] = vertex_names(graph, team.start)
+    return PursuitGame(graph, **keywords)
+
+
+def rule_keywords(graph: nx.Graph, rules: Rules, reading: Reading) -> dict[str, Any]:
+    """The rules as `PursuitGame` takes them."""
+    keywords = rules.given()
+    keywords["wait"], keywords["symmetry"] = not keywords.pop("no_wait", False), not keywords.pop("no_symmetry", False)
+    for name in keywords.keys() & {"sensors", "exits"}:
+        keywords[name] = vertex_names(graph, keywords[name])
+    if rules.evader is not None:
+        keywords["evader"] = _evader(graph, rules.evader, reading.encoding)
+    return keywords
+
+
+def vertex_names(graph: nx.Graph, values: Iterable[str]) -> list[str]:
+    """The names in a repeated option. A value is split at its commas unless it is itself a name."""
+    known = set(map(str, graph))
+    tidied = map(_tidy, values)
+    return [name.strip() for value in tidied for name in ([value] if value in known else value.split(","))]
+
+
+def check_output(path: str, *inputs: str | None) -> None:
+    """Refuse, before any work, a path that cannot be written or that would replace one of the command's inputs."""
+    from lurcher.strategies.store import check_writable
+
+    for source in inputs:
+        if source and os.path.exists(source) and os.path.exists(path) and os.path.samefile(source, path):
+            raise InputError(f"the output {path} would replace the input {source}. Choose another name")
+    check_writable(path)
+
+
+def _tidy(value: str) -> str:
+    return unicodedata.normalize("NFC", value.strip())
+
+
+def _evader(graph: nx.Graph, typed: str, encoding: str | None) -> str | dict[str, float]:
+    from lurcher.maps import read_weights
+
+    text = _tidy(typed)
+    if text == "uniform":
+        return text
+    if text in set(map(str, graph)):
+        return {text: 1.0}
+    if os.path.exists(typed) or text.lower().endswith((".csv", ".tsv", ".txt")):
+        return read_weights(typed, encoding=encoding)
+    if "=" not in text:
+        pairs = [(name, "1") for name in text.split(",")]
+    elif _WEIGHT.sub("", text):
+        raise InputError(f"--evader: give every vertex a weight, as in V=3,W=0.5; got {typed!r}")
+    else:
+        pairs = _WEIGHT.findall(text)
+    weights: dict[str, float] = {}
+    for name, weight in pairs:
+        if (name := name.strip()) in weights:
+            raise InputError(f"--evader: {name!r} is listed twice")
+        try:
+            weights[name] = float(weight)
+        except ValueError:
+            raise InputError(f"--evader: the weight of {name!r} must be a number; got {weight!r}") from None
+    return weights

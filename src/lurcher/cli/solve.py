@@ -1,0 +1,147 @@
+"""`lurcher solve`."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from lurcher.cli import wording
+from lurcher.cli.inputs import check_output, load_game
+from lurcher.cli.options import MAP_HELP, AsJson, Reading, Rules, Solving, Team
+from lurcher.cli.progress import ticker
+from lurcher.cli.terminal import INTERRUPTED, Answer, tell
+from lurcher.errors import InputError
+from lurcher.settings import Progress
+from lurcher.solve import solve as solve_game
+
+if TYPE_CHECKING:
+    from lurcher.games.pursuit import PursuitGame
+    from lurcher.strategies.result import Result
+
+_MOVES_SHOWN = 8
+_ENDINGS = {
+    "converged": "Converged in {}.",
+    "time_limit": "Stopped at the time limit after {}. The bounds hold; a longer --time-limit can narrow them.",
+    "memory_limit": "Stopped at the memory limit after {}. The bounds hold; a higher --memory-limit can narrow them.",
+    "interrupted": "Interrupted after {}. The bounds hold.",
+    "stalled": "Stalled after {}: the bounds hold, but the solver cannot narrow them further.",
+}
+
+
+def solve(
+    source: Annotated[str | None, typer.Argument(metavar="MAP", help=MAP_HELP, show_default=False)] = None,
+    *,
+    team: Team,
+    rules: Rules,
+    solving: Solving,
+    reading: Reading,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="RUN", help="Store the run, also now and then on the way.")
+    ] = None,
+    resume: Annotated[
+        str | None, typer.Option("--resume", metavar="RUN", help="Continue a stored run. MAP may then be left out.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find a plan, and proven bounds on the game's value."""
+    solving.check()
+    if output is not None:
+        check_output(output, source, rules.evader)
+    earlier: Result | str | None = resume
+    if source is not None:
+        game = load_game(source, reading, team, rules)
+    elif resume is None:
+        raise InputError("solve needs a MAP, or --resume RUN. Try: lurcher solve demo --units 2")
+    elif flags := [*team.flags(), *rules.flags(), *reading.flags()]:
+        raise InputError(f"a stored run keeps its map and rules, so {', '.join(flags)} cannot apply without a MAP")
+    else:
+        from lurcher.strategies.store import load
+
+        earlier = load(resume)
+        game = earlier.game
+    answer = Answer(as_json)
+    answer.facts(wording.game_facts(game, source or str(resume), central=source is not None and not team.start))
+
+    with ticker("Starting") as status:
+
+        def show(now: Progress) -> None:
+            lower, upper, gap = wording.bounds(now.lower, now.upper)
+            status.show(f"{wording.duration(now.seconds):>8}  lower {lower}  upper {upper}  gap {gap}")
+
+        result = solve_game(game, **solving.given(), output=output, resume=earlier, progress=show, notice=tell)
+
+    details = _summarise(result, answer)
+    if output is not None:
+        more = "" if result.status == "converged" or result.settings.method != "search" else " Continue with --resume."
+        answer.say(f"Stored in {output}.{more}")
+    elif result.upper != 0:
+        answer.say("Add -o RUN to store the plan for verify, export, simulate and report.")
+    answer.data(
+        **{key: getattr(result, key) for key in ("status", "lower", "upper", "gap", "seconds")},
+        method=result.settings.method,
+        discount=game.discount,
+        horizon=game.horizon,
+        **details,
+    )
+    if result.status == "interrupted":
+        raise typer.Exit(INTERRUPTED)
+
+
+def _summarise(result: Result, answer: Answer) -> dict[str, Any]:
+    """Say how it ended, and return the JSON that depends on the kind of game."""
+    from lurcher.games.pursuit import PursuitGame
+
+    game, moves = result.game, result.first_moves()
+    lower, upper, gap = wording.bounds(result.lower, result.upper)
+    answer.say()
+    answer.say(_ENDINGS[result.status].format(wording.duration(result.seconds)))
+    answer.say(f"The value is between {lower} and {upper} (gap {gap}).")
+    if not isinstance(game, PursuitGame):
+        answer.say(f"Player 1's strategy earns at least {lower}, and player 2's concedes at most {upper}.")
+        _list_moves(answer, "Player 1's first move:", [(chance, str(action)) for chance, action in moves])
+        return {"first_moves": [{"p": chance, "action": action} for chance, action in moves]}
+    if result.upper == 0:
+        answer.say(_why_hopeless(game))
+    else:
+        answer.say(_meaning(game, result, lower, upper))
+        heading = "First move, after the likeliest first sight:" if game.sight or game.sensors else "First move:"
+        _list_moves(answer, heading, [(chance, _steps(game, to)) for chance, to in moves])
+    first_moves = [{"p": chance, "to": list(map(str, to))} for chance, to in moves]
+    return {"start": list(map(str, game.start)), "first_moves": first_moves}
+
+
+def _meaning(game: PursuitGame, result: Result, lower: str, upper: str) -> str:
+    if game.discount == 1:
+        rounds = wording.count(game.horizon or 0, "round")
+        return f"That is the chance of capture within {rounds}: at least {lower} with this plan, whatever she does."
+    text = f"The plan earns at least {lower} against any evader"
+    if 0 < result.lower < 0.9999 and game.discount > 0:
+        text += f", as much as a sure capture after {math.log(result.lower, game.discount):.1f} rounds"
+    return f"{text}. No plan can guarantee more than {upper}."
+
+
+def _why_hopeless(game: PursuitGame) -> str:
+    if game.discount == 0 or game.horizon == 0:
+        return "With these rules only a capture at the very start counts, and she starts out of reach."
+    spell = "for ever" if game.horizon is None else "until the deadline"
+    escape = ", or escape" if game.exits else ""
+    remedy = "more units are needed" + ("" if game.horizon is None else ", or more rounds")
+    return f"She can stay out of reach {spell}{escape}, so the value is 0: {remedy}."
+
+
+def _steps(game: PursuitGame, to: Any) -> str:
+    return ", ".join(
+        f"stay on {wording.name(at)}" if at == end else f"{wording.name(at)} -> {wording.name(end)}"
+        for at, end in zip(game.start, to, strict=True)
+    )
+
+
+def _list_moves(answer: Answer, heading: str, moves: list[tuple[float, str]]) -> None:
+    if not moves:
+        return
+    if rest := moves[_MOVES_SHOWN:]:
+        moves = [*moves[:_MOVES_SHOWN], (sum(chance for chance, _ in rest), wording.count(len(rest), "other move"))]
+    answer.say(heading)
+    answer.table([(wording.percent(chance), move) for chance, move in moves])

@@ -1,0 +1,145 @@
+"""`lurcher sweep`."""
+
+import itertools
+import math
+import re
+from typing import Annotated, Any
+
+import typer
+
+from lurcher.cli import wording
+from lurcher.cli.inputs import check_output, is_game_file, load_map, rule_keywords, vertex_names
+from lurcher.cli.options import AsJson, Reading, Rules, Solving, Source, Start, option
+from lurcher.cli.progress import ticker
+from lurcher.cli.terminal import INTERRUPTED, Answer, tell
+from lurcher.errors import InputError
+from lurcher.sweep import SweepRow
+from lurcher.sweep import sweep as sweep_map
+
+
+def _sweeping(flag: str, metavar: str, text: str) -> Any:
+    return option("What to sweep, and where", flag, metavar, text)
+
+
+def sweep(
+    source: Source,
+    *,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="TABLE.csv", help="The table to write, or to continue.")
+    ],
+    units: Annotated[list[str] | None, _sweeping("--units", "N,N", "Team sizes: 1,2,3 or 1-3 (default 1).")] = None,
+    discount: Annotated[list[str] | None, _sweeping("--discount", "G,G", "Such as 0.9,0.95 (default 0.95).")] = None,
+    starts: Annotated[
+        str | None, _sweeping("--starts", "WHICH", "all that differ (default), together (on one vertex) or central.")
+    ] = None,
+    among: Annotated[list[str] | None, _sweeping("--among", "V,V", "Start only on these. May be repeated.")] = None,
+    workers: Annotated[int | None, _sweeping("--workers", "N", "Local processes (default: one per core).")] = None,
+    scheduler: Annotated[str | None, _sweeping("--scheduler", "ADDRESS", "Run on this Dask cluster instead.")] = None,
+    start: Start = None,
+    rules: Rules,
+    solving: Solving,
+    reading: Reading,
+    as_json: AsJson = False,
+) -> None:
+    """Solve one map over team sizes, starts and discounts."""
+    settings = solving.check()
+    if is_game_file(source, reading):
+        raise InputError(f"{source} is a whole game with one start; a sweep needs a map")
+    if start and (starts or among):
+        raise InputError("--start fixes the one start to solve, so it cannot be combined with --starts or --among")
+    check_output(output, source, rules.evader)
+    graph, answer = load_map(source, reading), Answer(as_json)
+    keywords = solving.given() | rule_keywords(graph, rules, reading)
+    if discount:
+        keywords["discounts"] = _discounts(discount)
+    answer.facts([wording.map_fact(graph)])
+    rows: list[SweepRow] = []
+    games, interrupted = 0, False
+
+    with ticker("Listing the starts") as status:
+
+        def show(so_far: list[SweepRow], total: int) -> None:
+            nonlocal rows, games
+            if games:
+                tell(f"[{len(so_far):>{len(str(total))}}/{total}] {_line(so_far[-1])}")
+            else:
+                answer.facts([("Sweep", _outlook(total, len(so_far), settings.time_limit, output))])
+            rows, games = so_far, total
+            status.hold(f"{len(rows):,} of {wording.count(games, 'game')} done")
+
+        try:
+            rows = sweep_map(
+                graph,
+                units=_team_sizes(units) if units else None,
+                starts=[vertex_names(graph, start)] if start else starts or "all",
+                among=vertex_names(graph, among) if among else None,
+                output=output,
+                workers=workers,
+                scheduler=scheduler,
+                progress=show,
+                notice=tell,
+                **keywords,
+            )
+        except KeyboardInterrupt:
+            interrupted = True
+
+    best = _summarise(rows, answer)
+    if len(rows) == games and not interrupted:
+        answer.say(f"The table is in {output}.")
+    else:
+        done = f"{len(rows):,} of {wording.count(games, 'game')} in {output}" if rows else "no game finished"
+        answer.say(f"{'Interrupted' if interrupted else 'Ended'} with {done}. The same command continues the sweep.")
+    answer.data(games=games, solved=len(rows), best=[{**vars(row), "start": list(map(str, row.start))} for row in best])
+    if interrupted:
+        raise typer.Exit(INTERRUPTED)
+
+
+def _team_sizes(values: list[str]) -> list[int]:
+    sizes: list[int] = []
+    for part in ",".join(values).split(","):
+        match = re.fullmatch(r"\s*(\d{1,4})\s*(?:(?:-|\.\.)\s*(\d{1,4})\s*)?", part)
+        if not match or not (span := range(int(match[1]), int(match[2] or match[1]) + 1)):
+            raise InputError(f"--units takes team sizes such as 2, 1,2,3 or 1-3; got {part!r}")
+        sizes += span
+    return sizes
+
+
+def _discounts(values: list[str]) -> list[float]:
+    try:
+        return [float(part) for part in ",".join(values).split(",")]
+    except ValueError:
+        raise InputError(f"--discount takes numbers such as 0.9,0.95; got {','.join(values)!r}") from None
+
+
+def _outlook(total: int, done: int, time_limit: float, output: str) -> str:
+    limit = f" of up to {time_limit:g} s each" if time_limit < math.inf else ""
+    return wording.count(total, "game") + limit + (f"; {done:,} already in {output}" if done else "")
+
+
+def _line(row: SweepRow) -> str:
+    lower, upper, _ = wording.bounds(row.lower, row.upper)
+    ending = f"{row.status.replace('_', ' ')}, {wording.duration(row.seconds)}"
+    return f"{wording.team(row.start)}, discount {row.discount}: {lower} to {upper} ({ending})"
+
+
+def _summarise(rows: list[SweepRow], answer: Answer) -> list[SweepRow]:
+    """Show and return the row with the best guarantee for each discount and team size."""
+
+    def kind(row: SweepRow) -> tuple[float, int]:
+        return row.discount, row.units
+
+    winners, table = [], [("discount", "units", "lower", "upper", "start")]
+    for _, group in itertools.groupby(sorted(rows, key=kind), kind):
+        best, *others = sorted(group, key=lambda row: (-row.lower, -row.upper))
+        start = wording.names(best.start, best.units)
+        if best.upper == 0:
+            start = "none tried can catch her: more units are needed"
+        elif rivals := sum(other.upper > best.lower for other in others):
+            start += f" ({wording.count(rivals, 'other')} may be as good)"
+        winners.append(best)
+        table.append((str(best.discount), str(best.units), *wording.bounds(best.lower, best.upper)[:2], start))
+    if winners:
+        answer.say()
+        answer.say("The best start for each team size, by what its plan guarantees:")
+        answer.table(table)
+    return winners

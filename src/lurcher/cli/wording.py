@@ -1,0 +1,141 @@
+"""Numbers, maps and rules in plain words."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from lurcher.games.game import Game
+    from lurcher.games.general import StochasticGame
+    from lurcher.games.pursuit import PursuitGame
+
+Fact = tuple[str, str]
+
+_ANY_FLOAT = Context(prec=400)
+
+
+def bounds(lower: float, upper: float) -> tuple[str, str, str]:
+    """The lower bound, upper bound and gap, rounded outward so that what is printed still holds."""
+    gap = max(upper - lower, 0.0)
+    digits = min(max(4, 1 - math.floor(math.log10(gap))), 8) if 0 < gap < math.inf else 4
+    return rounded(lower, digits, ROUND_FLOOR), rounded(upper, digits, ROUND_CEILING), rounded(gap, digits)
+
+
+def rounded(value: float, digits: int = 4, rounding: str = ROUND_CEILING) -> str:
+    if not math.isfinite(value):
+        return str(value)
+    return f"{Decimal(value + 0.0).quantize(Decimal(10) ** -digits, rounding, _ANY_FLOAT):f}"
+
+
+def count(number: int, one: str, many: str | None = None) -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.{2 if seconds < 1 else 1}f} s"
+    return f"{seconds / 60:.1f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
+def percent(chance: float) -> str:
+    return "<0.1%".rjust(6) if 0 < chance < 0.0005 else f"{chance:6.1%}"
+
+
+def name(vertex: Hashable) -> str:
+    """A vertex's name, in quotes if it could be taken for several."""
+    return f'"{vertex}"' if "," in str(vertex) else str(vertex)
+
+
+def names(vertices: Sequence[Hashable], most: int = 8) -> str:
+    rest = f" and {len(vertices) - most:,} more" if len(vertices) > most else ""
+    return ", ".join(map(name, vertices[:most])) + rest
+
+
+def team(start: Iterable[Hashable]) -> str:
+    stacks = Counter(start)
+    if max(stacks.values()) == 1 or len(stacks) == 1:
+        return f"{count(stacks.total(), 'unit')} on {names(list(stacks), len(stacks))}"
+    return f"{stacks.total()} units: " + ", ".join(f"{size} on {name(vertex)}" for vertex, size in stacks.items())
+
+
+def map_fact(graph: nx.Graph) -> Fact:
+    from lurcher.maps import describe
+
+    summary, format = describe(graph), graph.graph.get("format", "named")
+    title = graph.name + ("" if format == "named" else f" ({format})")
+    parts = [
+        count(summary.vertices, "vertex", "vertices"),
+        count(summary.edges, "edge"),
+        "directed" if summary.directed else "undirected",
+        count(summary.components, "component"),
+        count(len(summary.dead_ends), "dead end"),
+        *([count(summary.self_loops, "self-loop")] if summary.self_loops else []),
+    ]
+    return "Map", f"{title}: {', '.join(parts)}" if title else ", ".join(parts)
+
+
+def game_facts(game: Game, source: str, central: bool = False) -> list[Fact]:
+    """What was understood. `central` says that the start was our choice."""
+    from lurcher.games.general import StochasticGame
+    from lurcher.games.pursuit import PursuitGame
+
+    if isinstance(game, StochasticGame):
+        return [("Game", f"{source}: {_sizes(game)}"), ("Rules", _clock(game))]
+    assert isinstance(game, PursuitGame)
+    return [
+        map_fact(game.graph),
+        ("Team", team(game.start) + (", a most central vertex (choose with --start)" if central else "")),
+        ("Evader", _evader(game)),
+        ("Rules", "; ".join([_clock(game), *pursuit_rules(game)])),
+    ]
+
+
+def pursuit_rules(game: PursuitGame) -> list[str]:
+    rules = [
+        "waiting allowed" if game.wait else "no waiting",
+        f"passing on an edge is {'a' if game.swap_capture else 'no'} capture",
+    ]
+    if game.reach:
+        rules.append(f"captured within {count(game.reach, 'edge')}")
+    if game.sight:
+        rules.append(f"seen within {count(game.sight, 'edge')}")
+    if game.sensors:
+        rules.append(f"sensors on {names(game.sensors)}")
+    if game.exits:
+        rules.append(f"exits on {names(game.exits)}")
+    return rules
+
+
+def deadline(horizon: int | None) -> str:
+    return "no deadline" if horizon is None else f"ends after {count(horizon, 'round')}"
+
+
+def _clock(game: Game) -> str:
+    return f"discount {game.discount}; {deadline(game.horizon)}"
+
+
+def _sizes(game: StochasticGame) -> str:
+    return (
+        f"{count(len(game.state_names), 'state')} in {count(len(game.members), 'partition')}, "
+        f"{count(len(game.action_names), 'action')} for player 1 and {len(game.reply_names):,} for player 2, "
+        f"{count(len(game.observation_names), 'observation')}"
+    )
+
+
+def _evader(game: PursuitGame) -> str:
+    chances = game.evader
+    if len(chances) == 1:
+        return f"starts on {names(list(chances))}"
+    if len(set(chances.values())) == 1:
+        if set(chances) == set(game.vertices) - set(game.start):
+            return f"equally likely on any of the other {len(chances):,} vertices"
+        return f"equally likely on {names(list(chances))}"
+    likeliest = sorted(chances, key=chances.__getitem__, reverse=True)
+    listed = ", ".join(f"{name(vertex)} ({percent(chances[vertex]).strip()})" for vertex in likeliest[:5])
+    return f"starts on {listed}" + (f" or {len(chances) - 5:,} more" if len(chances) > 5 else "")

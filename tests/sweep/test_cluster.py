@@ -1,0 +1,69 @@
+"""Sweeps on a real Dask cluster that these tests start on loopback."""
+
+import os
+import time
+
+import networkx as nx
+import psutil
+import pytest
+
+from lurcher.sweep import sweep
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def executing(client):
+    return client.run(lambda dask_worker: dask_worker.state.executing_count)
+
+
+def test_a_killed_worker_costs_no_row(client, tmp_path):
+    discounts, killed = [step / 20 for step in range(2, 19)], []
+
+    def kill_a_busy_worker(rows, total):
+        if rows and not killed:
+            busy = [address for address, keys in client.processing().items() if keys]
+            killed.append(client.run(os.getpid, workers=busy[:1])[busy[0]])
+            psutil.Process(killed[0]).kill()
+
+    table, address = tmp_path / "table.csv", client.scheduler.address
+    rows = sweep(
+        nx.complete_graph(3),
+        discounts=discounts,
+        gap=1e-4,
+        output=table,
+        scheduler=address,
+        progress=kill_a_busy_worker,
+    )
+    assert killed
+    assert [row.discount for row in rows] == discounts
+    assert all(row.lower <= row.discount / (3 - 2 * row.discount) <= row.upper <= row.lower + 1e-4 for row in rows)
+    assert len(table.read_text().splitlines()) == 1 + len(discounts)
+
+
+def test_a_stopped_sweep_frees_the_cluster(client):
+    client.wait_for_workers(2)
+
+    def stop_once_the_endless_game_runs(rows, total):
+        if rows:
+            while not any(executing(client).values()):
+                time.sleep(0.05)
+            raise KeyboardInterrupt
+
+    endless = {"units": 2, "starts": "central", "discounts": [0.0, 0.99], "gap": 1e-9, "time_limit": 600}
+    with pytest.raises(KeyboardInterrupt):
+        sweep(nx.grid_2d_graph(5, 5), **endless, scheduler=client, progress=stop_once_the_endless_game_runs)
+    for _ in range(1200):
+        if not any(executing(client).values()):
+            break
+        time.sleep(0.1)
+    assert not any(executing(client).values())
