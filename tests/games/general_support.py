@@ -8,6 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from lurcher import solve, verify
+
 
 def random_arrays(seed):
     """Keywords for `StochasticGame`: noisy, with partitions, closed actions and rewards of either sign."""
@@ -113,11 +115,9 @@ def matrix_game_value(payoffs):
 
 def bounds(game, **settings):
     """The bounds of a converged solve whose certificate verifies."""
-    from lurcher import solve
-    from lurcher.strategies.verify import verify
 
     result = solve(game, **{"threads": 1, "time_limit": 120} | settings)
-    assert result.status == "converged"
+    assert result.status == "converged", (result.lower, result.upper)
     verdict = verify(result)
     assert verdict.valid, verdict.problem
     return result.lower, result.upper
