@@ -117,7 +117,7 @@ class Engine:
         """Continues from a certificate, which must have been verified: the kernels trust its indices."""
         arena, positions = Arena(), certificate.positions
         sites = arena.filled(Sites, [self.atlas.site(position).address for position in positions])
-        for number in np.unique(certificate.landings.position):
+        for number in np.unique(certificate.landings.position).tolist():
             for branch in range(sites[number].branch_count):
                 self.atlas.make_ready(sites[number].branches[branch].target)
         plans = _typed(transfer.FlatPlans, certificate.plans)

@@ -58,13 +58,17 @@ def _answer_move(worker: Worker, node: Node, number: int, enough: float) -> None
         if not made_ready(worker, branch.target):
             return
         mass = carry(worker, site, branch, node.values, carried)
+        cover = Cover(0)
         if mass > 0 and branch.target.landings.count:
             allowed = (enough - earned) / site.discount if index == move.end_branch - 1 else 0.0
-            offer_cover(node, index, find_cover(worker, branch.target, carried, mass, old, allowed))
-        elif not old.address:
-            bare = new_cover(worker, 0, 0, 0)
-            bare.shortfall = shortfall(worker, bare, branch.target, carried)
-            offer_cover(node, index, bare)
+            cover = find_cover(worker, branch.target, carried, mass, old, allowed)
+        if not old.address:  # the price so far rests on the ceilings, so the first cover must not cost more
+            bare = shortfall(worker, old, branch.target, carried)
+            if not cover.address or not cost(cover) < bare:
+                cover = new_cover(worker, 0, 0, 0)
+                cover.shortfall = bare
+        if cover.address:
+            offer_cover(node, index, cover)
         earned += site.discount * cost(node.covers[index])
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from lurcher.search.kernels.heap import allocate
 from lurcher.search.kernels.layout import Choice, Choices, Link, Links, Node, Site, Worker
-from lurcher.search.kernels.machine import add_scaled, call_python, clear, copy, dot, fence, padded, unlock
+from lurcher.search.kernels.machine import add_scaled, call_python, clear, copy, dot, padded
 from lurcher.search.kernels.mix_simplex import add_column, drop_columns, open_lp, run_simplex, write_proposal
 from lurcher.search.kernels.native import WORD, Reals, kernel
-from lurcher.search.kernels.shelves import find_best, lock, shelve
+from lurcher.search.kernels.shelves import find_best, shelve
 from lurcher.search.kernels.tables import HUGE, add_payoff, carry, cheapest_option, reward, stopping, usable
 
 _NODE_BYTES, _CHOICE_BYTES, _LINK_BYTES = Node.BYTES, Choice.BYTES, Link.BYTES
@@ -179,12 +179,6 @@ def _keep_mix(worker: Worker, site: Site) -> Node:
         if column.chance > 0:
             _copy_links(add_choice(plan, column.move, column.chance), column.links, _link_count(site, column.move))
     shelve(worker, plan)
-    if site.address == worker.search.root.address:
-        lock(site.address)
-        if plan.values[0] > worker.search.plan.values[0]:
-            fence()
-            worker.search.plan = plan
-        unlock(site.address)
     return plan
 
 

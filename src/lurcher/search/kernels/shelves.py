@@ -150,6 +150,8 @@ def shelve(worker: Worker, node: Node) -> None:
         site.landings = shelf
     else:
         site.plans = shelf
+        if site.address == worker.search.root.address and node.values[0] > worker.search.plan.values[0]:
+            worker.search.plan = node
     unlock(site.address)
 
 

@@ -144,4 +144,4 @@ def read_in(worker_address: int, census_address: int, plans_address: int, landin
             carry(worker, node.site, branch, node.values, worker.carried)
             cover.shortfall = shortfall(worker, cover, branch.target, worker.carried)
         shelve(worker, node)
-    worker.search.plan, worker.search.landing = census.plans[0], census.landings[0]
+    worker.search.landing = census.landings[0]
