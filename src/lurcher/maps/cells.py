@@ -11,6 +11,7 @@ def neighbour_pairs(labels: NDArray[np.integer], diagonal: bool) -> NDArray[np.i
 
     A diagonal step needs all four cells around the corner to be open.
     """
+    steps: list[tuple[NDArray[np.integer], NDArray[np.integer], NDArray[np.bool_] | np.bool_]]
     steps = [(labels[:, :-1], labels[:, 1:], np.True_), (labels[:-1], labels[1:], np.True_)]
     if diagonal:
         up_left, up_right, left, right = labels[:-1, :-1], labels[:-1, 1:], labels[1:, :-1], labels[1:, 1:]

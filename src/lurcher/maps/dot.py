@@ -3,6 +3,7 @@
 import itertools
 import re
 import threading
+import warnings
 from typing import Any
 
 from lurcher.errors import require
@@ -22,7 +23,9 @@ _PARSING = threading.Lock()  # pydot's parser is not thread-safe
 
 
 def read(source: Source) -> Draft:
-    parser = require("pydot.dot_parser", "maps", "Reading DOT")
+    # pydot 4 builds its grammar with calls that newer versions of pyparsing warn about.
+    with warnings.catch_warnings(action="ignore"):
+        parser = require("pydot.dot_parser", "maps", "Reading DOT")
     tidied = _Tidier(source)
     try:
         # pydot's own entry points print errors, and drop whatever follows the first of them.
@@ -41,18 +44,20 @@ def read(source: Source) -> Draft:
 class _Tidier:
     """The text with each id replaced by its number in `words`, line for line.
 
-    This gets past pydot's troubles with negative numbers, ids that start with a keyword and colons in
-    quotes, and bounds its work, which doubles with each level of braces.
+    This gets past pydot's troubles with negative numbers, lists of ids, ids that start with a keyword
+    and colons in quotes, and bounds its work, which doubles with each level of braces.
     """
 
     def __init__(self, source: Source) -> None:
         self.words: list[str] = []
         self._source = source
         self._offset = 0
-        parts = []
+        parts: list[str] = []
         depth = work = 0
         in_attributes, arrow = False, "--"
         while match := _TOKEN.search(source.text, self._offset):
+            if match["word"] and not in_attributes and parts[-1:] != ["="]:
+                self._check_bare_name(match)
             start, token = self._offset, self._take(match)
             if token == "graph" and depth == 0:
                 arrow = "--"
@@ -70,8 +75,19 @@ class _Tidier:
                     "each level of subgraphs. Save it as GraphML or an edge list."
                 )
             breaks = "\n" * source.text.count("\n", start, self._offset)
+            if token == ",":
+                token = "," if in_attributes else '+ "," +'  # pydot takes "a, b" only as a single id
             parts.append(breaks + ("," if in_attributes and token == ";" else token))
         self.text = " ".join(parts)
+
+    def _check_bare_name(self, match: re.Match[str]) -> None:
+        """Graphviz reads room-1 and 1a as two vertices each, which nobody means."""
+        run_on = re.match(r"-\w", self._source.text[match.end() : match.end() + 2])
+        if run_on or re.match(r"-?[0-9.]+[^0-9.]", match[0]):
+            raise self._source.error(
+                f"the name that starts with {quote(match[0])} needs double quotes.",
+                line_at(self._source.text, match.start()),
+            )
 
     def _take(self, match: re.Match[str]) -> str:
         self._offset, token = match.end(), match[0]
@@ -130,9 +146,9 @@ class _Collector:
             elif item["name"] == "edge":
                 self._note(attributes)
             elif item["name"] not in _KEYWORDS:
-                [vertex] = self._end(item["name"])
-                members[vertex] = None
-                self.draft.locate_by(vertex, attributes)
+                for vertex in self._end(item["name"]):
+                    members[vertex] = None
+                    self.draft.locate_by(vertex, attributes)
         return members
 
     def _end(self, end: Any) -> dict[str, None]:
@@ -140,9 +156,9 @@ class _Collector:
             return self.visit(end)
         if end.partition(":")[0] in _KEYWORDS:
             raise self._source.error(f"{quote(end)} is a keyword of DOT. As a name it needs double quotes.")
-        vertex = self._word(end.partition(":")[0])
-        self.draft.vertices[vertex] = None
-        return {vertex: None}
+        vertices = dict.fromkeys(self._word(part.partition(":")[0]) for part in end.split(","))
+        self.draft.vertices.update(vertices)
+        return vertices
 
     def _connect(self, tails: list[str], heads: list[str]) -> None:
         pairs = self.draft.arcs if self.draft.directed else self.draft.edges

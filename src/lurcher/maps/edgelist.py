@@ -1,6 +1,7 @@
 """Edge lists: one edge a row, split by spaces, commas, semicolons or tabs."""
 
 import re
+import unicodedata
 
 from lurcher.maps.draft import LENGTH_KEYS, Draft, Source, number
 from lurcher.maps.header import Layout, find_layout, fold
@@ -33,7 +34,9 @@ def read(source: Source) -> Draft:
         draft.connect(tail, head, bool(source.directed) if stated is None else stated)
     if not draft.vertices:
         raise source.error("the file holds a header but no edges.")
-    _check_other_columns(layout, table, draft, source)
+    draft.has_lengths = _has_lengths(layout)
+    if not source.columns:
+        _check_other_columns(layout, table, draft, source)
     _check_spelling(draft, source)
     for row in table.hashed:
         if len(row.cells) == len(layout.rows[0].cells) and row.cells[1] in draft.vertices:
@@ -63,32 +66,33 @@ def _ends(row: Row, layout: Layout, source: Source) -> tuple[str, str]:
     return cells[layout.tail], cells[layout.head]
 
 
+def _has_lengths(layout: Layout) -> bool:
+    if layout.header:
+        return any(fold(cell) in LENGTH_KEYS for cell in layout.header)
+    return any(
+        number(cell) is not None or _LENGTH_ATTRIBUTE.search(cell)
+        for row in layout.rows
+        for column, cell in enumerate(row.cells)
+        if column not in (layout.tail, layout.head)
+    )
+
+
 def _check_other_columns(layout: Layout, table: Table, draft: Draft, source: Source) -> None:
     """Further cells are ignored, unless they suggest that the rows were split or understood wrongly."""
-    wide = [row for row in layout.rows if len(row.cells) > 2]
-    if layout.header:
-        draft.has_lengths = bool(wide) and any(fold(cell) in LENGTH_KEYS for cell in layout.header)
-        wide = [row for row in wide if len(row.cells) > len(layout.header)]
-    else:
-        draft.has_lengths = any(
-            number(cell) is not None or _LENGTH_ATTRIBUTE.search(cell)
-            for row in wide
-            for column, cell in enumerate(row.cells)
-            if column not in (layout.tail, layout.head)
-        )
-    wide = [row for row in wide if not row.cells[2].startswith("{")]
-    if source.columns or not wide:
+    width = max(2, len(layout.header))
+    wide = [row for row in layout.rows if len(row.cells) > width and not row.cells[2].startswith("{")]
+    if not wide:
         return
     ragged = len({len(row.cells) for row in layout.rows}) > 1
-    words = [row for row in wide if row.cells[2] and number(row.cells[2]) is None]
     numbered = all(number(vertex) is not None for vertex in draft.vertices)
-    suspects = [row for row in words if row.cells[2] in draft.vertices]
-    if layout.header or (ragged and table.delimiter == SPACE and not numbered):
-        suspects += words or [row for row in wide if len(row.cells) > 3 or layout.header]
-    if ragged and all(cell in draft.vertices for row in wide for cell in row.cells[2:]):
-        suspects += wide
-    if ragged and numbered and not words and len({row.cells[0] for row in layout.rows}) == len(layout.rows):
-        suspects += [row for row in wide if all(map(str.isdigit, row.cells))]
+    worded = [row for row in wide if row.cells[2] and number(row.cells[2]) is None]
+    long = [row for row in wide if len(row.cells) > 3]
+    if layout.header or _lists_neighbours(layout.rows, wide, draft, ragged):
+        suspects = wide
+    elif ragged and table.delimiter == SPACE and not numbered:
+        suspects = worded or long
+    else:
+        suspects = [row for row in worded if row.cells[2] in draft.vertices]
     if suspects:
         raise source.error(
             f"{quote(' '.join(suspects[0].cells))} seems to name more than two vertices. Write one edge a "
@@ -96,7 +100,7 @@ def _check_other_columns(layout: Layout, table: Table, draft: Draft, source: Sou
             "say --columns 1,2.",
             suspects[0].line,
         )
-    if odd := words or [row for row in wide if len(row.cells) > 3]:
+    if odd := worded or long:
         source.warn(
             f"only the first two columns of {quote(' '.join(odd[0].cells))} are read. Choose others with "
             "--columns, and put names that hold spaces in double quotes.",
@@ -104,11 +108,24 @@ def _check_other_columns(layout: Layout, table: Table, draft: Draft, source: Sou
         )
 
 
+def _lists_neighbours(rows: list[Row], wide: list[Row], draft: Draft, ragged: bool) -> bool:
+    """Whether each row may be a vertex and all its neighbours, rather than one edge."""
+    if all(row.cells[0].endswith(":") for row in rows):
+        return True
+    further = [cell for row in wide for cell in row.cells[2:]]
+    one_row_each = len({row.cells[0] for row in rows}) == len(rows)
+    all_vertices = all(cell in draft.vertices for cell in further)
+    if ragged:
+        return all_vertices or (one_row_each and all(map(str.isdigit, [*further, *draft.vertices])))
+    lists = {(row.cells[0], cell) for row in rows for cell in row.cells[1:]}
+    return one_row_each and all_vertices and len(rows) > 3 and all((head, tail) in lists for tail, head in lists)
+
+
 def _check_spelling(draft: Draft, source: Source) -> None:
     """Warn of names that are probably one place written twice, or two cells run together."""
     seen: dict[str, str] = {}
     for vertex in draft.vertices:
-        other = seen.setdefault(vertex.casefold().removesuffix(".0"), vertex)
+        other = seen.setdefault(unicodedata.normalize("NFKC", vertex).casefold().removesuffix(".0").rstrip("."), vertex)
         if other != vertex:
             source.warn(f"{quote(other)} and {quote(vertex)} are read as two different vertices.")
             return

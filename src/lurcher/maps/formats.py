@@ -40,7 +40,7 @@ _OPENINGS = {
     "graphml": r"<(?:\?xml|!--|!doctype|(?:\w+:)?graphml)",
     "json": r"""\{\s*["}]|\[\s*[\[{]""",
     "dot": r"""(?:strict\s+)?(?:di)?graph\b\s*+(?:"[^"]*"|[\w.]+)?\s*\{""",
-    "gml": r"""(?:(?:creator|version|comment)\b[^\n]*\s+)*graph\s*\[""",
+    "gml": r"""(?:(?:creator|version|comment)\b[^\n]*+\s++)*graph\s*\[""",
     "graph6": r">>(?:graph|sparse)6<<",
 }
 # Each of these would pass for an edge list, and give a wrong graph.

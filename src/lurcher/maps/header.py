@@ -8,7 +8,7 @@ from lurcher.maps.draft import Source, number
 from lurcher.maps.table import Row
 from lurcher.maps.text import quote
 
-_TOP_ROWS = 6  # titles and the header lie within these
+TOP_ROWS = 6  # titles and the header lie within these
 _FILLER = r"(?:node|vertex|room|place|station|point|id|name)*"
 _TAIL = re.compile(rf"{_FILLER}(?:source|src|from|start|origin|tail|parent|von|quelle|u){_FILLER}")
 _HEAD = re.compile(rf"{_FILLER}(?:target|tgt|dst|dest|destination|to|end|head|child|nach|ziel|v){_FILLER}")
@@ -25,7 +25,7 @@ class Layout(NamedTuple):
 
 def find_layout(rows: list[Row], source: Source) -> Layout:
     """Separate titles and header from the data."""
-    for index, row in enumerate(rows[:_TOP_ROWS]):
+    for index, row in enumerate(rows[:TOP_ROWS]):
         ends = _asked_for(row.cells, source.columns) or _recognised(row.cells, rows[:index] + rows[index + 1 :])
         if ends and all(_is_title(above, rows[index:]) for above in rows[:index]):
             if source.columns and not _asked_for(row.cells, source.columns):
@@ -33,7 +33,7 @@ def find_layout(rows: list[Row], source: Source) -> Layout:
             return Layout(row.cells, *ends, rows[index + 1 :])
     header: list[str] = []
     tail, head = _by_position(rows[0], source) if source.columns else (0, 1)
-    for _ in range(_TOP_ROWS):
+    for _ in range(TOP_ROWS):
         if len(rows) < 2 or not _stands_apart(rows[0], rows[1:], tail, head):
             break
         first, rows = rows[0], rows[1:]
@@ -48,6 +48,11 @@ def find_layout(rows: list[Row], source: Source) -> Layout:
     if not header and not source.columns:
         _question_first_row(rows, source)
     return Layout(header, tail, head, rows)
+
+
+def has_familiar_header(rows: list[Row]) -> bool:
+    """Whether a row near the top names the ends of edges, as in "source,target"."""
+    return any(_recognised(row.cells, rows[index + 1 :]) for index, row in enumerate(rows[:TOP_ROWS]))
 
 
 def fold(cell: str) -> str:
@@ -98,7 +103,8 @@ def _recognised(cells: list[str], others: list[Row]) -> tuple[int, int] | None:
     if stem and (not names or any(fold(name).startswith(stem) for name in names)):
         return None
     reused = [cells[end] in names for end in ends]
-    return None if any(reused) and words[ends[0]] not in ("source", "from") or all(reused) else ends
+    is_edge = all(reused) or (any(reused) and words[ends[0]] != "from" and words[ends[1]] != "target")
+    return None if is_edge else ends
 
 
 def _is_title(row: Row, below: list[Row]) -> bool:
@@ -110,17 +116,21 @@ def _stands_apart(row: Row, below: list[Row], tail: int, head: int) -> bool:
     """Whether a row is plainly not an edge like those below it."""
     if len(row.cells) <= max(tail, head):
         return len(below[-1].cells) > max(tail, head)
+    words = {cell for cell in row.cells if number(cell) is None}
+    names = {other.cells[end] for other in below for end in (tail, head) if end < len(other.cells)}
     ends = {row.cells[tail], row.cells[head]}
     data = below[min(len(below) - 1, 2) :]  # the next rows may be titles too
-    if any(number(end) is None for end in ends) and all(_numeric(other, tail, head) for other in data):
-        return not any(end in other.cells for other in below for end in ends if number(end) is None) and (
-            all(number(end) is None for end in ends) or len(row.cells) != len(data[0].cells) or len(data) > 2
-        )
-    if any(ends.intersection(other.cells[tail : tail + 1] + other.cells[head : head + 1]) for other in below):
+    other_width = all(len(other.cells) != len(row.cells) for other in data)
+    if words & names or not words & ends:
         return False
-    if len(row.cells) > 2 and number(row.cells[-1]) is None and not row.cells[-1].startswith("{"):
-        return all(len(other.cells) != len(row.cells) or number(other.cells[-1]) is not None for other in data)
-    return len(row.cells) > 3 and all(len(other.cells) < len(row.cells) for other in data)
+    if all(_numeric(other, tail, head) for other in data):
+        # "outside 1" is an edge; "Floor 1 west" and "Plan 2031" are not.
+        return other_width or not ends & names
+    if ends & names or len(row.cells) == 2 or row.cells[2].startswith("{"):
+        return False
+    if other_width:
+        return row.cells[-1] in words or len(row.cells) > 3
+    return row.cells[-1] in words and all(number(other.cells[-1]) is not None for other in data)
 
 
 def _numeric(row: Row, tail: int, head: int) -> bool:

@@ -43,4 +43,4 @@ def identifier(value: Any, what: str, source: Source) -> str:
         return "(" + ", ".join(identifier(part, what, source) for part in value) + ")"
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise source.error(f"{what} is missing, or is neither text nor a number.")
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()

@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
+from lurcher.errors import InputError
 from lurcher.maps.draft import Draft, Source, number
+from lurcher.maps.header import TOP_ROWS, has_familiar_header
 from lurcher.maps.limits import check_size
 from lurcher.maps.table import SAMPLE_LINES, Row, read_table
 from lurcher.maps.text import quote
@@ -19,27 +21,55 @@ class _Square(NamedTuple):
 
 
 def looks_like(source: Source) -> bool:
-    """Whether a table is a matrix rather than an edge list."""
-    *top, rest = source.text.split("\n", SAMPLE_LINES)
-    if len(top) == SAMPLE_LINES:
-        # An even number of quotation marks keeps a cell with line breaks whole.
-        sample = "\n".join(top)
-        rows = read_table(source, sample + '"' * (sample.count('"') % 2)).rows
-        if rest.count("\n") > 10 * SAMPLE_LINES and all(len(row.cells) < 20 for row in rows):
-            return False
+    """Whether a table is a matrix, whole or damaged, rather than an edge list."""
+    if _is_long_and_narrow(source):
+        return False
     rows = read_table(source).rows
     square = _find_square(rows)
-    if square is None:
-        # A damaged matrix must be reported as one, not read as edges between 0 and 1.
-        body = [row.cells[1:] for row in rows[1:]]
-        if body and body[0] and rows[0].cells[1:] == [row.cells[0] for row in rows[1:]] and len(body) > 2:
-            return True
-        bits = all(_entry(cell) in _BITS for cells in body for cell in cells)
-        return bits and len(body) > 1 and max(map(len, body)) > 1 and _named_once_or_bits(rows[1:])
-    if square.row_labels and square.column_labels:
+    if square and square.row_labels and square.column_labels:
         return True
+    if any(_labels_recur(rows[start:]) for start in range(min(len(rows), TOP_ROWS))):
+        return True
+    if has_familiar_header(rows):
+        return False
+    return _is_damaged(rows[1:]) if square is None else _has_matrix_entries(square, source)
+
+
+def _is_long_and_narrow(source: Source) -> bool:
+    """A quick answer for large edge lists, which saves splitting them twice."""
+    if source.text.count("\n") < 10 * SAMPLE_LINES:
+        return False
+    sample = "\n".join(source.text.split("\n", SAMPLE_LINES)[:-1])
+    # The sample may end inside a quoted cell.
+    rows = read_table(source, sample.rpartition('"')[0] if sample.count('"') % 2 else sample).rows
+    return all(len(row.cells) < 50 for row in rows)
+
+
+def _labels_recur(rows: list[Row]) -> bool:
+    """Whether the words of the top row run down some column too."""
+    words = {cell for cell in rows[0].cells if _entry(cell) is None}
+    if len(words) < 3 or not all(sum(_entry(cell) is None for cell in row.cells) <= 2 for row in rows[1:]):
+        return False
+    named = [next((cell for cell in row.cells if _entry(cell) is None), "") for row in rows[1:]]
+    numeric = sum(_entry(cell) is not None for row in rows[1:] for cell in row.cells)
+    return len(words.intersection(named)) >= max(3, len(rows) - 3) and numeric >= 2 * len(named)
+
+
+def _is_damaged(rows: list[Row]) -> bool:
+    """Whether rows that form no square are still better reported as a matrix than read as edges."""
+    if len(rows) < 2 or max(len(row.cells) for row in rows) < 3:
+        return False
+    if all(_entry(cell) in _BITS for row in rows for cell in row.cells):
+        return True
+    entries = [_entry(cell) for row in rows for cell in row.cells]
+    mostly_bits = sum(entry in _BITS for entry in entries) >= 0.7 * len(entries)
+    return mostly_bits and max(len(row.cells) for row in rows) > 3
+
+
+def _has_matrix_entries(square: _Square, source: Source) -> bool:
+    """Three weighted edges form a square of numbers too; its entries tell which it is."""
     size = len(square.rows)
-    values = [[_entry(cell) for cell in row.cells] + [0.0] * (size - len(row.cells)) for row in square.rows]
+    values = [[_entry(cell) for cell in row.cells] for row in square.rows]
     bits = all(value in _BITS for row in values for value in row)
     symmetric = values == [list(column) for column in zip(*values, strict=True)]
     hollow = not any(values[index][index] for index in range(size))
@@ -86,20 +116,18 @@ def _entry(cell: str) -> float | None:
     return number(cell) if value is None else value
 
 
-def _named_once_or_bits(rows: list[Row]) -> bool:
-    firsts = [row.cells[0] for row in rows]
-    if all(_entry(cell) in _BITS for cell in firsts):
-        return True
-    return len(set(firsts)) == len(firsts) and max(len(row.cells) for row in rows) > 3
+def _mostly_entries(row: Row) -> bool:
+    return len(row.cells) > 1 and 2 * sum(number(cell) is not None for cell in row.cells) > len(row.cells)
 
 
 def _find_square(rows: list[Row]) -> _Square | None:
     """The matrix in these rows, below any titles or a line that holds its size."""
-    for start, row in enumerate(rows[:6]):
+    for start, row in enumerate(rows[:TOP_ROWS]):
         if square := _as_square(rows[start:]):
             return square
         size_line = len(row.cells) == 2 and set(row.cells) == {str(len(rows) - start - 1)}
-        if len(row.cells) > 1 and not size_line and all(_entry(cell) is not None for cell in row.cells[1:]):
+        numeric = len(row.cells) > 1 and all(_entry(cell) is not None for cell in row.cells[1:])
+        if not size_line and (numeric or _mostly_entries(row)):
             break
     return None
 
@@ -135,12 +163,12 @@ def _is_numeric(rows: list[Row], ragged: bool = False) -> bool:
     return all(_entry(cell) is not None for row in rows for cell in row.cells)
 
 
-def _explain(rows: list[Row], source: Source) -> Exception:
+def _explain(rows: list[Row], source: Source) -> InputError:
     """Why these rows are no matrix."""
     advice = "If the file is not an adjacency matrix, say what it is with --format."
     if not rows:
         return source.error("the file holds no rows.")
-    body = rows[1:] or rows
+    body = rows if _mostly_entries(rows[0]) or len(rows) == 1 else rows[1:]
     widths = [len(row.cells) for row in body]
     width = max(set(widths), key=widths.count)
     for row in body:
@@ -148,7 +176,9 @@ def _explain(rows: list[Row], source: Source) -> Exception:
             return source.error(f"this row has {len(row.cells)} cells and most have {width}. {advice}", row.line)
         for cell in row.cells[1:]:
             if _entry(cell) is None:
-                return source.error(f"{quote(cell)} is not a number. {advice}", row.line)
+                return source.error(
+                    f"{quote(cell)} is not a number, and labels belong in the first column. {advice}", row.line
+                )
     return source.error(
         f"a matrix must be square, with the same labels on rows and columns; this has {len(rows)} rows "
         f"of {width} cells. {advice}"

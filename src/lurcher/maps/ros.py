@@ -4,6 +4,7 @@ import io
 import math
 import os
 import warnings
+from collections import Counter
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -55,11 +56,15 @@ def _settings(source: Source) -> dict[str, Any]:
             if isinstance(event, yaml.AliasEvent) or "python" in (getattr(event, "tag", None) or ""):
                 raise source.error("YAML aliases and objects are not read.", event.start_mark.line + 1)
         settings = yaml.load(text, Loader=yaml.BaseLoader)
+        pairs = yaml.compose(text, Loader=yaml.BaseLoader).value if isinstance(settings, dict) else []
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         cause = getattr(error, "problem", "a character is not allowed")
         raise source.error(f"this is not valid YAML ({cause}).", mark.line + 1 if mark else None) from None
     settings = {key.lower(): value for key, value in settings.items()} if isinstance(settings, dict) else {}
+    if len(settings) < len(pairs):
+        [(repeated, _)] = Counter(key.value.lower() for key, _ in pairs).most_common(1)
+        raise source.error(f"{quote(repeated)} is set twice.")
     for key in ("image", "resolution", "free_thresh"):
         if not isinstance(settings.get(key), str) or not settings[key]:
             raise source.error(f"a ROS map needs a line '{key}: ...'.")

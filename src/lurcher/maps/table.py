@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from typing import NamedTuple
 
 from lurcher.maps.draft import Source
@@ -31,7 +32,7 @@ class Table(NamedTuple):
 
 def read_table(source: Source, text: str | None = None) -> Table:
     """Split the source's text, or this part of it, at the delimiter that fits best."""
-    lines = (source.text if text is None else text).split("\n")
+    lines = unicodedata.normalize("NFC", source.text if text is None else text).split("\n")
     filled = [index for index, line in enumerate(lines) if line.strip()]
     if filled and (declared := _SEPARATOR_LINE.fullmatch(lines[filled[0]].strip(" "))):
         delimiter, lines[filled[0]] = declared[1], ""

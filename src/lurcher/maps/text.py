@@ -25,6 +25,7 @@ _NOT_TEXT = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which is never loaded. Save GraphML",
 }
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding\s*=\s*["']([\w.-]+)""")
+_UTF8_LETTER = re.compile(rb"(?<![\x80-\xff])(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2})+(?![\x80-\xff])")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -128,9 +129,15 @@ def _decode_unknown(data: bytes, name: str) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
         first = error.start
-    if declared := _XML_ENCODING.match(data):
+    if (declared := _XML_ENCODING.match(data)) and declared[1].lower() != b"utf-8":
         return _decode(data, declared[1].decode(), name)
     text = _decode(data, "cp1252", name)
+    # In a mixed file one name could be spelled in two ways, and become two vertices.
+    if _UTF8_LETTER.search(data) and not _CONTROL.search(text):
+        raise InputError(
+            f"{name}, line {len(data[: first + 1].splitlines())}: this is not UTF-8, though other parts of the "
+            "file seem to be. Save it in one encoding, or name its code page with --encoding."
+        )
     if not _CONTROL.search(text):
         sample = text[max(0, first - 20) : first].rpartition("\n")[2] + text[first:][:20].splitlines()[0]
         warn(

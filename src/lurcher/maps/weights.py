@@ -3,16 +3,16 @@
 import math
 import os
 import re
-import unicodedata
 from pathlib import Path
 
 from lurcher.maps.draft import Source, number
-from lurcher.maps.header import fold
+from lurcher.maps.header import TOP_ROWS, fold
 from lurcher.maps.table import Row, read_table
 from lurcher.maps.text import quote, read_text
 
 _NAME_HEADERS = ("vertex", "name", "node", "room", "place", "location", "cell", "id")
 _WEIGHT_HEADERS = ("weight", "weights", "probability", "prob", "prior", "mass", "belief", "p", "value")
+_MISSING = ("na", "none", "null")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
@@ -32,7 +32,7 @@ def read_weights(path: str | os.PathLike[str], *, encoding: str | None = None) -
                 "Put a name or number that holds the separator in double quotes.",
                 line,
             )
-        name, weight = unicodedata.normalize("NFC", cells[name_column]), _value(cells[weight_column])
+        name, weight = cells[name_column], _value(cells[weight_column])
         if weight is None or not 0 <= weight < math.inf:
             raise source.error(
                 f"the weight of {quote(name)} must be a number, 0 or more and without thousands "
@@ -44,6 +44,10 @@ def read_weights(path: str | os.PathLike[str], *, encoding: str | None = None) -
         weights[name] = weight
     if not any(weights.values()):
         raise source.error("no vertex has a weight above 0.")
+    *others, last = weights
+    if fold(last) in ("total", "sum") and math.isclose(weights[last], sum(map(weights.__getitem__, others))):
+        source.warn(f"{quote(last)} is skipped as the sum of the rows above.", rows[-1].line)
+        del weights[last]
     _check_thousands([(row.line, row.cells[weight_column]) for row in rows], table.delimiter, source)
     return weights
 
@@ -55,7 +59,7 @@ def _value(cell: str) -> float | None:
 
 def _layout(rows: list[Row], source: Source) -> tuple[list[Row], int, int, int]:
     """The data rows, the columns of names and weights, and the number of columns."""
-    for index, row in enumerate(rows[:6]):
+    for index, row in enumerate(rows[:TOP_ROWS]):
         words = [fold(cell) for cell in row.cells]
         names = [words.index(word) for word in _NAME_HEADERS if word in words]
         weights = [words.index(word) for word in _WEIGHT_HEADERS if word in words]
@@ -63,11 +67,16 @@ def _layout(rows: list[Row], source: Source) -> tuple[list[Row], int, int, int]:
             return rows[index + 1 :], names[0], weights[0], len(words)
         if len(words) == 2 and _value(row.cells[1]) is not None:
             break
-    # A title or header has no digit in its second cell; "hall,o.5" is a slip, and must not vanish.
     start = 0
-    while start < min(6, len(rows) - 1) and not re.search(r"\d", "".join(rows[start].cells[1:2])):
-        source.warn(f"{quote(' '.join(rows[start].cells))} is skipped as a title or header.", rows[start].line)
-        start += 1
+    for index, row in enumerate(rows[: min(TOP_ROWS, len(rows) - 1)]):
+        second = "".join(row.cells[1:2])
+        if _value(second) is not None or fold(second) in _MISSING:
+            break
+        # "hall,o.5" is a slip rather than a header, and must not vanish.
+        if not re.search(r"[\d#]", second):
+            start = index + 1
+    for row in rows[:start]:
+        source.warn(f"{quote(' '.join(row.cells))} is skipped as a title or header.", row.line)
     return rows[start:], 0, 1, 2
 
 
