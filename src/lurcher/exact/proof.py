@@ -71,9 +71,8 @@ def routed(stage: Stage, carried: Floats, flow: Floats | None = None) -> Cover:
         flow[np.lexsort((stage.ceiling[stage.kind], owner))[first[unrouted]]] = 1.0
     options = np.flatnonzero(flow * (carried > 0)[owner])
     shares = flow[options] / np.add.reduceat(flow, first)[owner[options]]
-    return Cover(
-        stage, options, shares, np.bincount(stage.kind[options], shares * carried[owner[options]], stage.kinds)
-    )
+    load = np.bincount(stage.kind[options], shares * carried[owner[options]], stage.kinds)
+    return Cover(stage, options, shares, load.astype(float))
 
 
 def idle_plans(game: Game) -> dict[Hashable, PlanNode]:

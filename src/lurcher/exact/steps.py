@@ -36,7 +36,7 @@ def update_belief(game: PursuitGame, position: Any, belief: Any, strategy: Mappi
     stage, (_, mass) = step_table(game), _paid_out(game, units, belief)
     given = {game.number(vertex, "strategy"): steps for vertex, steps in _mapping(strategy).items()}
     flow = np.zeros(len(stage.kind))
-    for origin in np.flatnonzero(mass):
+    for origin in np.flatnonzero(mass).tolist():
         name, ends = game.vertices[origin], game.board.steps[origin]
         if origin not in given:
             raise InputError(f"strategy: she may be on {name!r}, but has no step from there")
