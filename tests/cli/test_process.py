@@ -90,7 +90,7 @@ def test_a_stopped_sweep_keeps_its_rows_and_leaves_no_worker(start, tmp_path, st
 def test_a_closed_pipe_is_quiet_and_the_run_is_still_stored(start, tmp_path):
     reader, writer = os.pipe()
     os.close(reader)
-    process = start("solve", "complete:3", "-o", "run", stdout=writer)
+    process = start("solve", "complete:3", "--method", "sequence-form", "--horizon", "1", "-o", "run", stdout=writer)
     os.close(writer)
     assert "Error" not in process.communicate()[1]
     assert process.returncode == 0

@@ -7,6 +7,7 @@ import networkx as nx
 import psutil
 import pytest
 
+from lurcher import InputError
 from lurcher.sweep import sweep
 
 distributed = pytest.importorskip("distributed")
@@ -14,7 +15,8 @@ distributed = pytest.importorskip("distributed")
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}  # its health endpoint needs a free port
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": scheduler}
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
@@ -67,3 +69,9 @@ def test_a_stopped_sweep_frees_the_cluster(client):
             break
         time.sleep(0.1)
     assert not any(executing(client).values())
+
+
+@pytest.mark.parametrize("address", ["", "tpc://127.0.0.1:1", "tcp://127.0.0.1:port"])
+def test_a_malformed_address_is_refused(address):
+    with pytest.raises(InputError, match="scheduler"):
+        sweep(nx.complete_graph(3), scheduler=address)

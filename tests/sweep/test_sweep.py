@@ -154,6 +154,18 @@ def test_a_game_that_is_refused_does_not_stop_the_others():
     assert [row.units for row in rows] == [1]
 
 
+def test_a_game_that_kills_every_worker_is_given_up(monkeypatch):
+    send = local._Worker.send
+
+    def deadly(worker, request):
+        return worker._process.kill() if request == Job((0,), 0.5) else send(worker, request)
+
+    monkeypatch.setattr(local._Worker, "send", deadly)
+    with pytest.warns(LurcherWarning, match="its worker was lost 3 times"):
+        rows = sweep(TRIANGLE, discounts=[0.5, 0.9], method="sequence-form", horizon=1, workers=1)
+    assert [(row.discount, round(row.lower, 6)) for row in rows] == [(0.9, 0.3)]
+
+
 @pytest.mark.parametrize(("threads", "games"), [(None, 1), (None, 500), (1, 500), (2, 500)])
 def test_workers_share_the_cores_and_the_memory(threads, games):
     count, each = local.share_out(Settings(threads=threads, memory_limit=4 * 2**30), None, games)

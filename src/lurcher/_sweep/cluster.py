@@ -27,7 +27,7 @@ def run(
         client = scheduler if given else cleanup.enter_context(contextlib.closing(_connect(distributed, scheduler)))
         slots = sum(client.nthreads().values())
         pace = f"{slots} at a time" if slots else "as soon as it has a worker"
-        notice(f"Solving {len(jobs):,} of them on the Dask cluster, {pace}.")
+        notice(f"Solving on the Dask cluster, {pace}.")
 
         wanted = distributed.Event(f"lurcher-sweep-{uuid.uuid4().hex}", client)
         wanted.set()
@@ -54,6 +54,8 @@ def _connect(distributed: Any, address: Any) -> Any:
     if not address:  # Dask would start a cluster of its own
         raise InputError("the scheduler's address is empty; give one such as tcp://HOST:8786")
     try:
+        if isinstance(address, str):  # a client that meets a malformed address hangs when it is collected
+            distributed.comm.get_address_host(address)
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from error

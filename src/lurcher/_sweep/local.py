@@ -42,7 +42,7 @@ def run(
 ) -> Generator[tuple[Job, Solved | Failure], None, None]:
     """Each job with its outcome, as they end."""
     count, settings = share_out(settings, workers, len(jobs))
-    notice(f"Solving {len(jobs):,} of them on this machine, {count} at a time.")
+    notice(f"Solving on this machine, {count} at a time.")
     replies: queue.Queue[tuple[_Worker, str, Any]] = queue.Queue()
     waiting, pool = deque(jobs), set[_Worker]()
     losses: Counter[Job | None] = Counter()  # None counts those lost in a row before they were ready

@@ -1,5 +1,6 @@
 """The `lurcher` command. Its modules import the library inside functions, so that `--help` stays quick."""
 
+import gc
 import io
 import os
 import signal
@@ -23,6 +24,7 @@ def main() -> NoReturn:
     sys.unraisablehook = _stop_on_lost_ctrl_c
     code = run(sys.argv[1:])
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the work is done, and tidying up must not end in a traceback
+    gc.freeze()  # spares the exit a last collection of all that Numba has loaded
     sys.exit(code)
 
 

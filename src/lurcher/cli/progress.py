@@ -18,7 +18,7 @@ class Ticker:
     def __init__(self, spinner: Any = None) -> None:
         self._spinner = spinner
         self._wait = _FIRST_LINE_SECONDS
-        self._due = time.monotonic() + self._wait
+        self._due: float | None = None  # counted from the first status, so that a quick job prints none
 
     def hold(self, text: str) -> None:
         """Change the live line, if there is one."""
@@ -30,6 +30,7 @@ class Ticker:
     def show(self, text: str) -> None:
         """Change the live line, or else print the text if a line is due."""
         self.hold(text)
+        self._due = self._due or time.monotonic() + self._wait
         if self._spinner is None and time.monotonic() >= self._due:
             self._wait = min(1.5 * self._wait, _LONGEST_SILENCE)
             self._due = time.monotonic() + self._wait

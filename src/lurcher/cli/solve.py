@@ -141,7 +141,8 @@ def _steps(game: PursuitGame, to: Any) -> str:
 def _list_moves(answer: Answer, heading: str, moves: list[tuple[float, str]]) -> None:
     if not moves:
         return
-    if rest := moves[_MOVES_SHOWN:]:
-        moves = [*moves[:_MOVES_SHOWN], (sum(chance for chance, _ in rest), wording.count(len(rest), "other move"))]
+    shown = min(_MOVES_SHOWN, sum(chance >= 0.001 for chance, _ in moves))
+    if len(rest := moves[shown:]) > 1:
+        moves = [*moves[:shown], (sum(chance for chance, _ in rest), wording.count(len(rest), "other move"))]
     answer.say(heading)
     answer.table([(wording.percent(chance), move) for chance, move in moves])

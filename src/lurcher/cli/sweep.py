@@ -1,6 +1,7 @@
 """`lurcher sweep`."""
 
 import itertools
+import logging
 import math
 import re
 from typing import Annotated, Any
@@ -48,6 +49,8 @@ def sweep(
     if start and (starts or among):
         raise InputError("--start fixes the one start to solve, so it cannot be combined with --starts or --among")
     check_output(output, source, rules.evader)
+    if scheduler:
+        logging.disable(logging.ERROR)  # Dask logs tracebacks for a lost connection, which the sweep reports itself
     graph, answer = load_map(source, reading), Answer(as_json)
     keywords = solving.given() | rule_keywords(graph, rules, reading)
     if discount:

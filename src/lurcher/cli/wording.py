@@ -92,11 +92,11 @@ def game_facts(game: Game, source: str, central: bool = False) -> list[Fact]:
         map_fact(game.graph),
         ("Team", team(game.start) + (", a most central vertex (choose with --start)" if central else "")),
         ("Evader", _evader(game)),
-        ("Rules", "; ".join([_clock(game), *pursuit_rules(game)])),
+        ("Rules", "; ".join([_clock(game), *_pursuit_rules(game)])),
     ]
 
 
-def pursuit_rules(game: PursuitGame) -> list[str]:
+def _pursuit_rules(game: PursuitGame) -> list[str]:
     rules = [
         "waiting allowed" if game.wait else "no waiting",
         f"passing on an edge is {'a' if game.swap_capture else 'no'} capture",
@@ -112,12 +112,12 @@ def pursuit_rules(game: PursuitGame) -> list[str]:
     return rules
 
 
-def deadline(horizon: int | None) -> str:
+def _deadline(horizon: int | None) -> str:
     return "no deadline" if horizon is None else f"ends after {count(horizon, 'round')}"
 
 
 def _clock(game: Game) -> str:
-    return f"discount {game.discount}; {deadline(game.horizon)}"
+    return f"discount {game.discount}; {_deadline(game.horizon)}"
 
 
 def _sizes(game: StochasticGame) -> str:
