@@ -3,11 +3,13 @@
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+
 from lurcher.games.pursuit import PursuitGame
 from lurcher.games.stage import OPENING, UNSEEN
 from lurcher.strategies.certificate import IDLE, Certificate
 from lurcher.strategies.frames import Frames
-from lurcher.strategies.play import Units, start_of
+from lurcher.strategies.play import Units, draw, start_of
 from lurcher.strategies.routine import Choice, Idle, Routine, RoutinePursuer
 
 
@@ -31,15 +33,23 @@ class SolvedRoutine(Routine):
     def choices(self, state: Any) -> list[Choice]:
         if isinstance(state, Idle):
             return state.choices(self.game)
+        return [self._choice(state, *pick) for pick in self._picks(state[0])]
+
+    def draw(self, state: Any, rng: np.random.Generator) -> Choice:
+        if isinstance(state, Idle):
+            return super().draw(state, rng)
+        return self._choice(state, *draw(self._picks(state[0]), rng))
+
+    def _picks(self, node: int) -> list[tuple[float, int]]:
+        first, end = self._plans.choice_start[node : node + 2].tolist()
+        chances = self._plans.chance[first:end].tolist()
+        total = sum(chances)
+        return [(chance / total, choice) for choice, chance in enumerate(chances, first) if chance > 0]
+
+    def _choice(self, state: tuple[int, int], chance: float, choice: int) -> Choice:
         plans, (node, frame) = self._plans, state
-        position, span = self._positions[plans.position[node]], slice(*plans.choice_start[node : node + 2])
-        chances, links = plans.chance[span].tolist(), plans.link_start[span].tolist()
-        total, choices = sum(chances), []
-        for chance, move, link in zip(chances, plans.move[span].tolist(), links, strict=True):
-            if chance > 0:
-                to, turns = self._frames.move(position, frame, move)
-                choices.append((chance / total, to, (link, to, turns)))
-        return choices
+        to, turns = self._frames.move(self._positions[plans.position.item(node)], frame, plans.move.item(choice))
+        return chance, to, (plans.link_start.item(choice), to, turns)
 
     def following(self, after: Any, seen: int) -> Any:
         if isinstance(after, Idle):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -95,6 +95,10 @@ class Result:
         if self.source is not None and (problem := verify(self).problem):
             raise InputError(f"{self.source}: the run does not verify: {problem}")
         return self.certificate
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Lets users hand a result to their own worker processes, without any match in progress."""
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     def __repr__(self) -> str:
         return f"Result({self.status}, lower={self.lower:.6g}, upper={self.upper:.6g}, seconds={self.seconds:.3g})"

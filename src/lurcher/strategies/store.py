@@ -47,7 +47,10 @@ def save(result: Result, path: FilePath) -> None:
             array = getattr(getattr(result.certificate, folder), field.name)
             if field.name.endswith("_start"):
                 array = np.diff(array)
-            arrays[_member(folder, field.name)] = array if array.dtype.kind == "f" else _narrow(array)
+            elif field.name == "share":  # the bulk of a run, and often exactly 1
+                arrays["landings/share_is_one"] = np.packbits(is_one := array == 1)
+                array = np.compress(~is_one, array)
+            arrays[_member(folder, field.name)] = _narrow(array)
     write_archive(path, header, arrays)
 
 
@@ -110,6 +113,13 @@ def _column(arrays: Mapping[str, np.ndarray], folder: str, field: str) -> np.nda
     name = _member(folder, field)
     if field.endswith("_start"):
         return np.concatenate([[0], np.cumsum(_whole(arrays, name, 1), dtype=np.int64)])
+    if field == "share":
+        listed = np.flatnonzero(np.unpackbits(arrays[f"{name}_is_one"], count=arrays["landings/option"].size) == 0)
+        if arrays[name].shape != listed.shape or arrays[name].dtype.kind != "f":
+            raise Unsound("the evader's array share does not match the lengths of the others")
+        shares = np.ones(arrays["landings/option"].size)
+        shares[listed] = arrays[name]
+        return shares
     return arrays[name].astype(float, copy=False) if arrays[name].dtype.kind == "f" else _whole(arrays, name, 1)
 
 
@@ -120,7 +130,12 @@ def _whole(arrays: Mapping[str, np.ndarray], name: str, dimensions: int) -> Ints
     return array.astype(np.int32 if np.can_cast(array.dtype, np.int32) else np.int64, copy=False)
 
 
-def _narrow(array: Ints) -> Ints:
+def _narrow(array: np.ndarray) -> np.ndarray:
+    """The same numbers in the smallest type that holds them exactly."""
+    if array.dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            is_exact = all(np.array_equal(part.astype(np.float32), part) for part in (array[:1000], array))
+        return array.astype(np.float32) if is_exact else array
     least, most = (int(array.min()), int(array.max())) if array.size else (0, 0)
     for dtype in (np.uint8, np.int8, np.uint16, np.int16, np.int32):
         if np.iinfo(dtype).min <= least and most <= np.iinfo(dtype).max:

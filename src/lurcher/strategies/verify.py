@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from threadpoolctl import threadpool_limits
 
 from lurcher.errors import InputError
 from lurcher.games.game import Game
@@ -45,7 +46,8 @@ def verify(run: Result | str | os.PathLike[str]) -> Verdict:
         raise InputError(f"verify needs a result or the path of a stored run; got {type(run).__name__}")
     try:
         result = run if isinstance(run, Result) else load(run)
-        return Verdict(True, *_proven_bounds(result.game, result.certificate), None)
+        with threadpool_limits(1):  # the products are too small to share out
+            return Verdict(True, *_proven_bounds(result.game, result.certificate), None)
     except Unsound as fault:
         return Verdict(False, None, None, str(fault))
 
