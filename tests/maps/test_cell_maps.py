@@ -73,7 +73,7 @@ def test_a_thin_wall_splits_a_cell(read, write, spell):
     assert spell(read("a.yaml", YAML, cell=2)) == "r0c0-r1c0 r0c0_2-r1c0"
 
 
-@pytest.mark.parametrize("side", [1, 2, 2.6, 7])
+@pytest.mark.parametrize("side", [1, 2, 2.6, 7, 1e300])
 def test_each_piece_is_connected_and_components_are_kept(read, write, side):
     free = np.random.default_rng(3).random((20, 23)) < 0.6
     pixels = nx.grid_2d_graph(*free.shape).subgraph(map(tuple, np.argwhere(free).tolist()))

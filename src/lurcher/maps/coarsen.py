@@ -23,6 +23,7 @@ class Pieces(NamedTuple):
 
 def coarsen(free: NDArray[np.bool_], side: float, place: str) -> Pieces:
     """The pieces of cells that are `side` pixels wide, counted from the top left corner."""
+    side = min(side, max(free.shape))
     cell_row, cell_column = (((np.arange(size) + 0.5) / side).astype(np.int64) for size in free.shape)
     # Spread the cells apart, so that one pass of labelling treats each on its own.
     spread = np.ix_(np.arange(len(cell_row)) + cell_row, np.arange(len(cell_column)) + cell_column)

@@ -81,6 +81,8 @@ def _by_position(top: Row, source: Source) -> tuple[int, int]:
 
 def _recognised(cells: list[str], others: list[Row]) -> tuple[int, int] | None:
     """The two columns, if this row is a header in familiar words."""
+    if any(number(cell) is not None for cell in cells[1:]):
+        return None
     words = [fold(cell) for cell in cells]
     # In "id,start,end,source,target" the first two may be times: the plainest words win.
     plain = [pair for pair in (["source", "target"], ["from", "to"], ["u", "v"]) if set(pair) <= set(words)]

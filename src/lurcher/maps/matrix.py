@@ -61,6 +61,9 @@ def _is_damaged(rows: list[Row]) -> bool:
         return False
     if all(_entry(cell) in _BITS for row in rows for cell in row.cells):
         return True
+    diagonal = [row.cells[index] for index, row in enumerate(rows, 1) if index < len(row.cells)]
+    if len(diagonal) > 2 and len(diagonal) >= len(rows) - 1 and all(number(cell) == 0 for cell in diagonal):
+        return True
     entries = [_entry(cell) for row in rows for cell in row.cells]
     mostly_bits = sum(entry in _BITS for entry in entries) >= 0.7 * len(entries)
     return mostly_bits and max(len(row.cells) for row in rows) > 3
@@ -74,7 +77,8 @@ def _has_matrix_entries(square: _Square, source: Source) -> bool:
     symmetric = values == [list(column) for column in zip(*values, strict=True)]
     hollow = not any(values[index][index] for index in range(size))
     if size <= 2:
-        return size == 2 and bits and symmetric and not square.row_labels and not square.column_labels
+        lengths = hollow and not all(cell.isdigit() for cell in square.rows[0].cells)
+        return size == 2 and (bits or lengths) and symmetric and not (square.row_labels or square.column_labels)
     if bits or (symmetric and hollow) or (size > 4 and not square.column_labels):
         return True
     if hollow or (size > 3 and symmetric):
@@ -138,8 +142,9 @@ def _as_square(rows: list[Row]) -> _Square | None:
     for header in (top[1:], top):
         if len(header) > 1 and sorted(header) == sorted(labels) and len(set(labels)) == len(labels):
             body = [Row(row.line, row.cells[1:]) for row in below]
-            # "0 1 1" above "0 ..." and "1 ..." is data, unless the corner is empty or a word.
-            cornered = header is top or not top[0] or number(top[0]) is None or len(header) > 2
+            # A number in the corner makes the top row data, unless it goes on 1, 2, 3.
+            counting = len(header) > 2 and header == [str(label + 1) for label in range(len(header))]
+            cornered = header is top or number(top[0]) is None or counting
             if cornered and _is_numeric(body, ragged=not top[0] or len(header) > 2):
                 return _Square(body, labels, header)
     if _is_numeric(rows):
@@ -176,9 +181,8 @@ def _explain(rows: list[Row], source: Source) -> InputError:
             return source.error(f"this row has {len(row.cells)} cells and most have {width}. {advice}", row.line)
         for cell in row.cells[1:]:
             if _entry(cell) is None:
-                return source.error(
-                    f"{quote(cell)} is not a number, and labels belong in the first column. {advice}", row.line
-                )
+                cause = f"{quote(cell)} is not a number, and labels belong in the first column."
+                return source.error(f"{cause} {advice}", row.line)
     return source.error(
         f"a matrix must be square, with the same labels on rows and columns; this has {len(rows)} rows "
         f"of {width} cells. {advice}"
