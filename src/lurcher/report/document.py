@@ -1,0 +1,152 @@
+"""Puts the page together: its words, its data, and its own style and script."""
+
+import base64
+import hashlib
+import json
+import os
+import zlib
+from collections.abc import Hashable
+from decimal import ROUND_FLOOR
+from typing import Any
+
+from lurcher import __version__
+from lurcher.cli import wording
+from lurcher.games.pursuit import PursuitGame
+from lurcher.report import findings, hunt
+from lurcher.report.markup import Html, asset, bars, definitions, filled, table
+from lurcher.report.packing import pack
+from lurcher.strategies.baselines import BASELINES
+from lurcher.strategies.evader import SolvedEvader
+from lurcher.strategies.pursuer import SolvedPursuer, SolvedRoutine
+from lurcher.strategies.result import Result
+from lurcher.strategies.simulate import simulate
+
+MOST_LINKS = 150_000  # of the plan that the reader plays against
+_PLACES = 6
+_SAMPLE_ROUNDS = 12
+_SCRIPTS = ("common.js", "charts.js", "labels.js", "map.js", "replay.js", "play.js", "main.js")
+_STATUS = {
+    "converged": "Reached the gap asked for in {}",
+    "time_limit": "Stopped at the time limit after {}",
+    "memory_limit": "Stopped at the memory limit after {}",
+    "interrupted": "Interrupted after {}",
+    "stalled": "Stopped improving after {}",
+}
+
+Data = dict[str, Any]
+
+
+def document(result: Result) -> str:
+    game, (lower, upper, gap) = result.game, wording.bounds(result.lower, result.upper)
+    source = os.path.basename(result.source or "") or "General game"
+    if isinstance(game, PursuitGame):
+        title = f"{game.graph.name or 'Pursuit'}: {wording.team(game.start)}"
+        meaning, (main, cards, data) = _meaning(result, game), _pursuit(result, game)
+    else:
+        title, main, cards, data = source, Html(), _general(result), {}
+        meaning = f"Player 1 can make sure of {lower} on average, and player 2 can hold him to {upper}."
+    data["history"] = result.history
+    style, script = asset("style.css"), "\n".join(['"use strict";', *map(asset, _SCRIPTS)])
+    return filled(
+        "page.html",
+        title=title,
+        headline=_headline(result),
+        meaning=meaning,
+        status=_STATUS[result.status].format(wording.duration(result.seconds)),
+        figures=definitions([("Lower bound", lower), ("Upper bound", upper), ("Gap", gap)]),
+        main=main,
+        cards=cards,
+        facts=definitions([*wording.game_facts(game, source), ("Method", result.settings.method)]),
+        version=__version__,
+        style=Html(style),
+        style_hash=_digest(style),
+        script=Html(script),
+        script_hash=_digest(script),
+        data=base64.b64encode(zlib.compress(json.dumps(data, separators=(",", ":")).encode(), 4)).decode(),
+    )
+
+
+def _digest(text: str) -> str:
+    return base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+
+
+def _headline(result: Result) -> str:
+    game, (lower, upper, _) = result.game, wording.bounds(result.lower, result.upper)
+    if not isinstance(game, PursuitGame):
+        return f"The game is worth between {lower} and {upper} to player 1."
+    if result.upper == 0 and game.discount > 0:
+        return "The evader can always avoid capture" + ("." if game.horizon is None else " until the deadline.")
+    if game.discount == 1:
+        rounds = wording.count(game.horizon or 0, "round")
+        return f"The chance of capture within {rounds} is between {lower} and {upper}."
+    return f"The hunt is worth between {lower} and {upper}."
+
+
+def _meaning(result: Result, game: PursuitGame) -> str:
+    lower, upper, _ = wording.bounds(result.lower, result.upper)
+    if result.upper == 0:
+        return "The game is worth 0 whatever the pursuer does. Try more units, another start or other rules."
+    scoring = "Capture in time scores 1" if game.discount == 1 else f"Capture in round t scores {game.discount}ᵗ"
+    return (
+        f"{scoring}, and no capture scores 0. This plan averages at least {lower} against any evader, even one who "
+        f"knows it. No plan can average more than {upper} against her stored strategy."
+    )
+
+
+def _pursuit(result: Result, game: PursuitGame) -> tuple[Html, Html, Data]:
+    pursuer, evader = result.pursuer, result.evader  # this verifies a run that came from a file
+    assert isinstance(pursuer, SolvedPursuer)
+    assert isinstance(evader, SolvedEvader)
+    plan = pack(SolvedRoutine(game, result.certificate), MOST_LINKS)
+    captures, promises = findings.captures(pursuer, evader), findings.hiding_places(game, result.certificate)
+    nodes = wording.count(len(plan.nodes), "node")
+    included = f"the whole plan ({nodes})" if plan.whole else f"only the likeliest part of the plan ({nodes})"
+    escapes = f" She reached an exit in {captures.escaped:.0%}." if game.exits else ""
+    comparison, caveat = _baselines(result, game)
+    cards = filled(
+        "pursuit-cards.html",
+        matches=f"{captures.matches:,}",
+        caught=f"{captures.by_round[-1]:.0%} by round {len(captures.by_round) - 1}.{escapes}",
+        places=_places(promises),
+        baselines=comparison,
+        caveat=caveat,
+    )
+    data = {
+        "board": hunt.board(game, promises),
+        "replays": hunt.replays(pursuer, evader),
+        "plan": {"start": plan.start, "nodes": plan.nodes},
+        "captures": captures.by_round,
+    }
+    return filled("hunt.html", included=included), cards, data
+
+
+def _places(promises: dict[Hashable, float]) -> Html:
+    """Places that print the same value share a row."""
+    rows: dict[str, list[Hashable]] = {}
+    for vertex, value in promises.items():
+        rows.setdefault(wording.rounded(value, 4, ROUND_FLOOR), []).append(vertex)
+    best = [(wording.names(vertices, 4), float(value), value) for value, vertices in list(rows.items())[:_PLACES]]
+    return bars(best, max(promises.values()))
+
+
+def _baselines(result: Result, game: PursuitGame) -> tuple[Html, str]:
+    rows, caveat = [("This plan", result.lower, "≥ " + wording.bounds(result.lower, result.upper)[0])], ""
+    for name in BASELINES:
+        label, score = name.replace("-", " ").capitalize(), findings.score(game, name)
+        if score.matches:
+            rows.append((f"{label} (simulated)", score.value, f"≲ {wording.rounded(score.value)}"))
+            caveat += (
+                f"{label} is too large to evaluate exactly here: its figure is a simulated upper estimate, from "
+                f"{score.matches} matches against a fleeing evader (standard error {score.standard_error:.4f}). "
+            )
+        else:
+            rows.append((label, score.value, wording.rounded(score.value, 4, ROUND_FLOOR)))
+    return bars(rows, max(result.upper, *(value for _, value, _ in rows))), caveat
+
+
+def _general(result: Result) -> Html:
+    moves = [(str(action), chance, wording.percent(chance).strip()) for chance, action in result.first_moves()]
+    rounds = simulate(result, episodes=1, traces=1).traces[0].rounds[:_SAMPLE_ROUNDS]
+    rows = [(n, r.state, r.action, r.reply, f"{r.reward:.4g}", r.observation) for n, r in enumerate(rounds, 1)]
+    match = table(("Round", "State", "Player 1", "Player 2", "Reward", "Observation"), rows)
+    return filled("general-cards.html", moves=bars(moves, 1.0), match=match)

@@ -1,0 +1,65 @@
+// Helpers for every part of the page. Names from the map only ever enter it as text nodes.
+
+const byId = (id) => document.getElementById(id);
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+const rising = (numbers) => [...numbers].sort((a, b) => a - b);
+const roundedDown = (value) => (Math.floor(value * 1e4) / 1e4).toFixed(4);
+const hasModifier = (event) => event.altKey || event.ctrlKey || event.metaKey;
+
+function element(name, ...children) {
+  const made = document.createElement(name);
+  made.append(...children);
+  return made;
+}
+
+function shape(parent, name, attributes = {}, text = "") {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", name);
+  for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
+  made.textContent = text;
+  return parent.appendChild(made);
+}
+
+function percent(chance) {
+  if (chance > 0 && chance < 0.001) return "<0.1%";
+  return `${(100 * chance).toFixed(chance < 0.1 || (chance > 0.99 && chance < 0.9995) ? 1 : 0)}%`;
+}
+
+function say(title, text) {
+  byId("status-title").textContent = title;
+  byId("status-text").textContent = text;
+}
+
+/** Lists the likeliest of some [chance, words], and what chance is left for the others. */
+function listOdds(list, odds, most) {
+  const rows = [...odds].sort((a, b) => b[0] - a[0]).slice(0, most);
+  const rest = 1 - rows.reduce((sum, [chance]) => sum + chance, 0);
+  if (odds.length > most && rest > 0.002) rows.push([rest, "all others"]);
+  list.replaceChildren(...rows.map(([chance, words]) => {
+    const row = element("li", element("span", words), element("b", percent(chance)));
+    row.style.setProperty("--share", `${100 * chance}%`);
+    return row;
+  }));
+  list.parentElement.hidden = !rows.length;
+}
+
+function listMoves(board, units, moves) {
+  const { names } = board;
+  const step = (end, unit) => (end === units[unit] ? `stay on ${names[end]}` : `${names[units[unit]]} → ${names[end]}`);
+  listOdds(byId("moves"), moves.map(([chance, to]) => [chance, to.map(step).join(", ")]), 4);
+}
+
+/** The vertices within some edges of a unit, counted from the unit. */
+function within(board, units, radius) {
+  const found = new Set(units);
+  for (let edge = [...found], left = radius; left > 0 && edge.length; left--) {
+    edge = edge.flatMap((vertex) => board.steps[vertex]).filter((end) => !found.has(end) && found.add(end));
+  }
+  return found;
+}
+
+/** Where these units capture her, and where they see her while she plays on, in rising order. */
+function watch(board, units) {
+  const caught = within(board, units, board.reach);
+  const visible = new Set([...within(board, units, board.sight), ...board.sensors]);
+  return { caught, seen: rising(visible).filter((vertex) => !caught.has(vertex) && !board.exits.includes(vertex)) };
+}

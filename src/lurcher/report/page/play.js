@@ -1,0 +1,113 @@
+// The reader plays the evader against the plan, whose layout is described in packing.py.
+
+const LEFT_OUT = -1;
+const DIRECTIONS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+class Play {
+  constructor(board, plan, map) {
+    Object.assign(this, { board, plan, map, promises: new Map(board.promises), scores: [] });
+    byId("start").append(...board.promises.map(([vertex]) => new Option(board.names[vertex], vertex)));
+    byId("begin").onclick = () => this.go(Number(byId("start").value));
+    byId("again").onclick = () => {
+      this.reset();
+      this.show();
+      byId("start").focus({ preventScroll: true });
+    };
+    this.reset();
+  }
+
+  reset() { Object.assign(this, { units: this.board.start, evader: null, round: 0, outcome: null }); }
+  enter() { this.show(); }
+  leave() {}
+  click(event) { this.go(this.map.clicked(event, this.open)); }
+
+  press(key, onMap) {
+    if (this.evader === null || this.outcome) return false;
+    if (/^[1-9]$/.test(key)) this.go(this.open[key - 1]);
+    else if (onMap && key === " ") this.go(this.evader);
+    else if (onMap && key in DIRECTIONS) this.go(this.map.toward(this.evader, DIRECTIONS[key]));
+    else return false;
+    return true;
+  }
+
+  /** The vertices that she may pick now. */
+  get open() {
+    if (this.outcome) return [];
+    return this.evader === null ? [...this.promises.keys()] : this.board.steps[this.evader];
+  }
+
+  /** The node's moves, with `to` in the order of the units on the screen. */
+  get moves() {
+    if (this.evader === null || this.outcome) return [];
+    const order = [...this.units.keys()].sort((a, b) => this.units[a] - this.units[b]);
+    return this.plan.nodes[this.node]
+      .map(([chance, to, links]) => [chance, this.units.map((_, unit) => to[order.indexOf(unit)]), links]);
+  }
+
+  go(vertex) {
+    if (!this.open.includes(vertex)) return;
+    let links = this.plan.start, passed = false;
+    if (this.evader === null) this.origin = vertex;
+    else {
+      let ticket = Math.random();
+      const { moves } = this, [, to, following] = moves.find(([chance]) => (ticket -= chance) < 0) ?? moves.at(-1);
+      passed = this.board.swapCapture && this.units.some((from, unit) => from === vertex && to[unit] === this.evader);
+      [this.units, links] = [to, following];
+      this.round += 1;
+    }
+    this.evader = vertex;
+    this.judge(links, passed);
+    const hadFocus = byId("hunt").contains(document.activeElement) && document.activeElement !== this.map.port;
+    this.show();
+    this.map.follow(vertex);
+    if (hadFocus) (byId("steps").firstChild ?? byId("again")).focus({ preventScroll: true });
+  }
+
+  /** Capture first, then escape, then the deadline, then what he sees. */
+  judge(links, passed) {
+    const { board, evader, round } = this, { caught, seen } = watch(board, this.units);
+    this.seen = seen.includes(evader);
+    this.node = links[seen.indexOf(evader) + 1];
+    if (passed || caught.has(evader)) this.end(`Captured in round ${round}`, board.discount ** round);
+    else if (board.exits.includes(evader)) this.end(`You escaped in round ${round}`, 0);
+    else if (round === board.horizon) this.end(`Time is up after round ${round}`, 0);
+    else if (this.node === LEFT_OUT) {
+      this.outcome = [
+        "Play has left the included part of the plan",
+        `The real plan goes on after round ${round}, but this page holds only its likeliest nodes. This game is not `
+          + "scored. “lurcher export” writes the whole plan.",
+      ];
+    }
+  }
+
+  end(title, score) {
+    this.scores.push(score);
+    const promise = `From ${this.board.names[this.origin]} he averages at least ${roundedDown(this.promises.get(this.origin))}`;
+    this.outcome = [title, `The pursuer scores ${score.toFixed(4)}. ${promise}, whatever you do.`];
+  }
+
+  show() {
+    const { board, evader, units, open, scores } = this, isChoosing = evader === null;
+    if (this.outcome) say(...this.outcome);
+    else if (isChoosing) say("Choose where to start", "Click a ringed vertex, or pick from the list: her best places come first.");
+    else {
+      const seen = this.seen ? "He can see you." : "He cannot see you.";
+      say(`Round ${this.round}`, `You are on ${board.names[evader]}. ${seen} You both move at once.`);
+    }
+    byId("choose").hidden = !isChoosing;
+    byId("again").hidden = isChoosing;
+    byId("steps").replaceChildren(...(isChoosing ? [] : open).map((vertex, n) => {
+      const words = vertex === evader ? "wait" : `to ${board.names[vertex]}`;
+      const button = element("button", n < 9 ? element("kbd", n + 1) : "", words);
+      button.onclick = () => this.go(vertex);
+      return button;
+    }));
+    const mean = scores.reduce((sum, score) => sum + score, 0) / scores.length;
+    byId("tally").textContent = scores.length ? `Games finished: ${scores.length}. His average: ${mean.toFixed(4)}.` : "";
+    const merged = new Map();
+    for (const [chance, to] of this.moves) merged.set(`${to}`, [chance + (merged.get(`${to}`)?.[0] ?? 0), to]);
+    const moves = [...merged.values()];
+    listMoves(board, units, moves);
+    this.map.show({ units, evader, moves, open });
+  }
+}

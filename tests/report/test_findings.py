@@ -1,0 +1,121 @@
+"""What goes into the page, checked without a browser."""
+
+import subprocess
+import sys
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
+
+import lurcher
+from lurcher.report import findings, write_report
+from lurcher.report.layout import layout
+from lurcher.report.packing import LEFT_OUT, pack
+from lurcher.strategies.pursuer import SolvedRoutine
+
+NAMES = ["path", "star", "team", "watched", "reach", "deadline", "directed"]
+
+
+def as_json_plan(game, packed):
+    """Reads the packed form as the page's script does."""
+    places = {}
+
+    def links(units, following):
+        places.update(dict.fromkeys(following, sorted(units)))
+        return following[0], dict(zip(words(sorted(game.board.seen(units))), following[1:], strict=True))
+
+    def words(vertices):
+        return list(map(str, game.names(vertices)))
+
+    def move(chance, to, following, total):
+        return dict(zip(("p", "to", "next", "seen"), (chance / total, words(to), *links(to, following)), strict=True))
+
+    start, seen = links(game.numbers(list(game.start)), packed.start)
+    moves = [[move(*one, sum(other[0] for other in node)) for one in node] for node in packed.nodes]
+    nodes = [{"at": words(places[number]), "moves": own} for number, own in enumerate(moves)]
+    return {"version": 1, "start": start, "seen": seen, "nodes": nodes}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_packed_plan_earns_the_lower_bound(solved, name):
+    result = solved(name)
+    packed = pack(SolvedRoutine(result.game, result.certificate), 10**6)
+    assert packed.whole
+    assert result.lower - 1e-5 <= lurcher.evaluate(result.game, as_json_plan(result.game, packed)).value <= result.upper
+
+
+def test_a_cut_plan_keeps_its_start_and_marks_what_is_missing(solved):
+    result = solved("star")
+    packed = pack(SolvedRoutine(result.game, result.certificate), 4)
+    links = {link for node in packed.nodes for _, _, following in node for link in following}
+    assert (packed.whole, packed.start) == (False, [0])
+    assert min(links) == LEFT_OUT
+    assert max(links) < len(packed.nodes)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_hiding_places_are_guarantees_that_average_to_the_lower_bound(solved, name):
+    result = solved(name)
+    promises = findings.hiding_places(result.game, result.certificate)
+    truth = dict(lurcher.evaluate(result.game, result.pursuer).hiding_places)
+    assert all(promises[vertex] <= truth[vertex] + 1e-9 for vertex in truth)
+    assert sum(chance * promises[v] for v, chance in result.game.evader.items()) == pytest.approx(result.lower)
+
+
+def test_captures_by_round_agree_with_the_bounds(solved):
+    result = solved("star")
+    captures = findings.captures(result.pursuer, result.evader)
+    shares = np.diff(captures.by_round, prepend=0)
+    value, slack = shares @ 0.8 ** np.arange(len(shares)), 1.5 / captures.matches**0.5
+    assert result.lower - slack < value < result.upper + slack
+
+
+def test_a_baseline_that_is_too_large_is_estimated_from_above_and_says_so(solved, monkeypatch, tmp_path):
+    result = solved("star")
+    exact = findings.score(result.game, "random-walk")
+    monkeypatch.setattr(findings, "_MOST_LINKS", 0)
+    estimate = findings.score(result.game, "random-walk")
+    assert (exact.matches, estimate.matches > 0) == (0, True)
+    assert estimate.value > exact.value - 4 * estimate.standard_error
+    write_report(result, tmp_path / "page.html")
+    assert "simulated upper estimate" in (tmp_path / "page.html").read_text()
+
+
+def test_layout_keeps_true_coordinates_and_otherwise_spreads_vertices_out():
+    grid = lurcher.read_map("grid:2x3")
+    assert layout(lurcher.PursuitGame(grid)).tolist() == [[x, y] for y in (0.5, 0) for x in (0, 0.5, 1)]
+    tree = nx.balanced_tree(3, 3)
+    tree.nodes[0]["pos"] = "1,2"
+    assert pdist(layout(lurcher.PursuitGame(tree))).min() > 0.03
+
+
+def test_bad_input_leaves_an_earlier_page_alone(solved, tmp_path):
+    (page := tmp_path / "page.html").write_text("earlier")
+    with pytest.raises(lurcher.InputError, match="needs a result"):
+        write_report(solved("star").game, page)
+    with pytest.raises(lurcher.InputError, match="folder"):
+        write_report(solved("star"), tmp_path / "missing" / "page.html")
+    assert page.read_text() == "earlier"
+
+
+WITHOUT_EXTRAS = """
+import sys
+sys.modules.update(dict.fromkeys(["matplotlib", "PIL", "pettingzoo", "gymnasium"]))
+import lurcher, lurcher.report
+result = lurcher.load("star.run")
+lurcher.report.write_report(result, "page.html")
+for use in (lambda: lurcher.plot.belief(result), lambda: __import__("lurcher.environment")):
+    try:
+        use()
+    except lurcher.InputError as error:
+        print(error)
+"""
+
+
+def test_the_page_needs_no_extra_and_a_missing_one_names_its_command(solved, tmp_path):
+    solved("star").save(tmp_path / "star.run")
+    said = subprocess.check_output([sys.executable, "-c", WITHOUT_EXTRAS], cwd=tmp_path, text=True)
+    assert 'pip install "lurcher[plot]"' in said
+    assert 'pip install "lurcher[pettingzoo]"' in said
+    assert "Play the evader" in (tmp_path / "page.html").read_text()
