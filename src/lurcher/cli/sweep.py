@@ -63,11 +63,11 @@ def sweep(
 
         def show(so_far: list[SweepRow], total: int) -> None:
             nonlocal rows, games
-            if games:
+            begun, rows, games = games > 0, so_far, total  # first, in case Ctrl-C comes while printing
+            if begun:
                 tell(f"[{len(so_far):>{len(str(total))}}/{total}] {_line(so_far[-1])}")
             else:
                 answer.facts([("Sweep", _outlook(total, len(so_far), settings.time_limit, output))])
-            rows, games = so_far, total
             status.hold(f"{len(rows):,} of {wording.count(games, 'game')} done")
 
         try:
