@@ -81,6 +81,23 @@ def test_she_holds_against_an_exhaustive_pursuer(solved, name):
     assert result.lower - 1e-9 <= best <= result.upper + 1e-9
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_she_holds_where_her_stored_strategy_is_thin(random_game, seed):
+    """A wide gap leaves most mass to the ceilings, and a low discount puts most of the value in the first rounds."""
+    game = random_game(seed, discount=0.2)
+    result = lurcher.solve(game, gap=0.03, threads=1)
+    rounds = 3 if game.units > 1 else 4
+    best = best_pursuit(game, *dealt(result), game.numbers(list(game.start)), rounds)
+    assert result.lower - 0.2 ** (rounds + 1) <= best <= result.upper + 1e-9
+
+
+def test_fleeing_stays_free_for_as_long_as_anyone_can():
+    game = lurcher.PursuitGame(nx.path_graph(9), [0], evader=2, swap_capture=True)
+    assert lurcher.simulate(game, pursuer=list(range(9)), evader="flee", episodes=3).capture_rounds == {8: 3}
+    ring = lurcher.PursuitGame(nx.cycle_graph(300), [0], evader=2, horizon=400, discount=1, swap_capture=True)
+    assert lurcher.simulate(ring, pursuer=list(range(300)), evader="flee", episodes=1).uncaught == 1
+
+
 @pytest.mark.parametrize("name", ["symmetric", "sight-and-swaps", "every-rule", "grid2x3-two-units"])
 def test_beliefs_follow_bayes_rule(solved, name):
     result, checked = solved(name), 0

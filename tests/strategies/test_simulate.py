@@ -137,7 +137,7 @@ def test_strategies_must_belong_to_the_game(solved):
 
 
 def office():
-    return PursuitGame(lurcher.read_map(shared("maps/hollinger_office.edgelist")), ["1", "2"])
+    return PursuitGame(lurcher.read_map(shared("maps/hollinger_office.edgelist")), ["1", "2"], discount=0.8)
 
 
 def benchmark():

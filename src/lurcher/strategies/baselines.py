@@ -14,7 +14,9 @@ from lurcher.strategies.play import Units, draw, start_of
 from lurcher.strategies.routine import Choice, Routine
 
 BASELINES = ("random-walk", "sweep")
-_HESITATION = 0.25  # the chance that a sweeping unit pauses, or steps back where it may not wait
+# The chance that a sweeping unit pauses, or steps back where it may not wait. Slipping past a unit is riskiest at
+# even odds, and the discount rewards a little more speed.
+_HESITATION = 0.4
 
 
 def baseline(game: PursuitGame, name: str) -> Routine:
