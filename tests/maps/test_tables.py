@@ -113,6 +113,7 @@ def test_matrices(read, spell, text, edges):
         (",a,b,c\na,0,1,0\nb,1,0,?\nc,0,1,0\n", "line 3.*not a number"),
         ("a,b,c,\n0,1,0,a\n1,0,1,b\n0,1,0,c\n", "line 2.*first column"),
         (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\nTotal,1,2,1\n", "square"),
+        ("n/a,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0\n", "line 1.*not a number"),
         (",a,b\na,0,-1\nb,-1,0\n", "line 2.*Write 0"),
     ],
 )

@@ -176,12 +176,13 @@ def _explain(rows: list[Row], source: Source) -> InputError:
     body = rows if _mostly_entries(rows[0]) or len(rows) == 1 else rows[1:]
     widths = [len(row.cells) for row in body]
     width = max(set(widths), key=widths.count)
+    labelled = 2 * sum(_entry(row.cells[0]) is None for row in body) > len(body)
     for row in body:
         if len(row.cells) != width:
             return source.error(f"this row has {len(row.cells)} cells and most have {width}. {advice}", row.line)
-        for cell in row.cells[1:]:
+        for cell in row.cells[1:] if labelled else row.cells:
             if _entry(cell) is None:
-                cause = f"{quote(cell)} is not a number, and labels belong in the first column."
+                cause = f"{quote(cell)} is not a number. Labels, if any, must fill the first column."
                 return source.error(f"{cause} {advice}", row.line)
     return source.error(
         f"a matrix must be square, with the same labels on rows and columns; this has {len(rows)} rows "
