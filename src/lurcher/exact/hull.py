@@ -66,15 +66,20 @@ def _full_envelope(vectors: NDArray[np.float64]) -> Envelope:
     walls[-1, :-2], walls[-1, -1] = 1.0, -1.0
     lid[-2:] = 1.0, -1.0
     inside = np.append(np.full(size - 1, 1 / size), 0.25)
-    try:
-        polytope = HalfspaceIntersection(halfspaces, inside, qhull_options="Qx" if size > 4 else "")
-    except QhullError:  # too degenerate to merge: shake the input in its last digits instead
-        polytope = HalfspaceIntersection(halfspaces, inside, qhull_options="QJ")
+    polytope = _intersection(halfspaces, inside)
     corners = polytope.intersections[polytope.intersections[:, -1] < 0.5, :-1]
     points = np.column_stack([corners, 1 - corners.sum(axis=1)])
     points[points < 1e-11] = 0.0
     touching = np.array(sorted(set().union(*polytope.dual_facets)))
     return Envelope(points / points.sum(axis=1, keepdims=True), touching[touching < count])
+
+
+def _intersection(halfspaces: NDArray[np.float64], inside: NDArray[np.float64]) -> HalfspaceIntersection:
+    """Merges corners that only rounding tells apart. Joggling comes last: it splits such corners into many."""
+    for options in ("Qx C-1e-11", "Qx C-1e-10"):
+        with contextlib.suppress(QhullError):
+            return HalfspaceIntersection(halfspaces, inside, qhull_options=options)
+    return HalfspaceIntersection(halfspaces, inside, qhull_options="QJ")
 
 
 class Hull:
