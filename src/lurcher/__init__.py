@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lurcher.games.pursuit import PursuitGame
     from lurcher.maps import read_map
     from lurcher.strategies.evaluate import evaluate
+    from lurcher.strategies.plan import export_plan, read_plan
     from lurcher.strategies.result import Result
     from lurcher.strategies.simulate import simulate
     from lurcher.strategies.store import load
@@ -26,9 +27,11 @@ _HOMES = {
     "Result": "strategies.result",
     "StochasticGame": "games.general",
     "evaluate": "strategies.evaluate",
+    "export_plan": "strategies.plan",
     "load": "strategies.store",
     "read_game": "games.osposg",
     "read_map": "maps",
+    "read_plan": "strategies.plan",
     "simulate": "strategies.simulate",
     "verify": "strategies.verify",
     "write_game": "games.osposg",
@@ -42,9 +45,11 @@ __all__ = [
     "Result",
     "StochasticGame",
     "evaluate",
+    "export_plan",
     "load",
     "read_game",
     "read_map",
+    "read_plan",
     "simulate",
     "solve",
     "sweep",

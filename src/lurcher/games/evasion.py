@@ -22,8 +22,8 @@ Flags = NDArray[np.bool_]
 
 
 class Evasion:
-    def __init__(self, board: Board, units: int) -> None:
-        self._board, self._units = board, units
+    def __init__(self, board: Board, units: int, group: Ints) -> None:
+        self._board, self._units, self._group = board, units, group
 
     def first_risk(self, units: tuple[int, ...]) -> Ints:
         """For each vertex she may land on in round 1, the first round in which she can be captured."""
@@ -113,9 +113,11 @@ class Evasion:
     def _refuges(self) -> tuple[Ints, Ints]:
         """Exits and vertices far from each other; and the round in which she gets there, by [landing, refuge]."""
         distance = self._board.distance
-        chosen = sorted(self._board.exits)[:_REFUGES] or [0]
-        apart = distance[:, chosen].min(axis=1)
+        exits, apart = sorted(self._board.exits), np.full(self._board.size, FAR)
+        chosen: list[int] = []
         while len(chosen) < _REFUGES and apart.any():
-            chosen.append(int(apart.argmax()))
-            apart = np.minimum(apart, distance[:, chosen[-1]])
+            vertex = next((door for door in exits if apart[door]), apart.argmax())
+            orbit = np.unique(self._group[:, vertex])  # mirror-image positions must get mirror-image ceilings
+            chosen += orbit.tolist()
+            apart = np.minimum(apart, distance[:, orbit].min(axis=1))
         return np.array(chosen), distance[:, chosen] + 1

@@ -38,7 +38,7 @@ class PursuitTables:
     def __init__(self, board: Board, units: int, discount: float, group: tuple[Permutation, ...]) -> None:
         self.board, self.discount, self.group = board, discount, group
         self._arrays = np.array(group)
-        self._evasion = Evasion(board, units)
+        self._evasion = Evasion(board, units, self._arrays)
         self._channels: dict[tuple[int, int, tuple[int, ...]], Channel] = {}
         self._canonical: dict[tuple[int, ...], tuple[tuple[int, ...], int]] = {}
 

@@ -39,7 +39,7 @@ class Landings:
     """Her controller. A node is a landing with a price, and has a cover for every branch of every move.
 
     A cover belongs to the branch's target. It routes the mass that the branch carries there: each listed
-    option takes its share of its state's mass, and a state with no listed option takes the one with the lowest
+    option takes its share of its state's mass, and a state with no listed option takes the first with the lowest
     ceiling. That gives a load per kind. The cover's parts are weighted nodes, which give a supply per kind. Then
 
         cost of a cover = Σ weight · price + Σ over kinds of ceiling · max(load - supply, 0)
@@ -78,4 +78,6 @@ def widened(game: Game, lower: float, upper: float) -> tuple[float, float]:
     """Bounds in table units as bounds in the game's own, moved apart by more than rounding can have cost."""
     rounds = game.horizon if game.horizon is not None else 1 / (1 - game.discount)
     rounding = 1e-14 * (rounds + 100)
-    return game.in_own_units(lower * (1 - rounding)), game.in_own_units(min(upper * (1 + rounding), 1.0))
+    shifted = rounding * abs(game.offset)
+    low, high = game.in_own_units(lower * (1 - rounding)), game.in_own_units(min(upper * (1 + rounding), 1.0))
+    return low - shifted, high + shifted
