@@ -33,7 +33,7 @@ class PursuitEnv(ParallelEnv):
         max_rounds: Episodes are truncated after this many rounds; by default once the discount has fallen to 1e-7.
     """
 
-    metadata: ClassVar[dict[str, Any]] = {"name": "lurcher_pursuit_v0", "render_modes": []}  # type: ignore[misc]
+    metadata: ClassVar[dict[str, Any]] = {"name": "lurcher_pursuit_v0", "render_modes": []}
     render_mode = None
 
     def __init__(
@@ -48,7 +48,8 @@ class PursuitEnv(ParallelEnv):
         self._pursuer: Any = copy.copy(getattr(run, opponent)) if opponent == "pursuer" else None
         self.max_rounds = last_round(game) if max_rounds is None else whole_number("max_rounds", max_rounds, 1)
         self._team = [] if self._pursuer else [f"unit_{unit}" for unit in range(game.units)]
-        self.possible_agents, self.agents = self._team + ([] if self._evader else [_EVADER]), []
+        self.possible_agents = self._team + ([] if self._evader else [_EVADER])
+        self.agents: list[str] = []
         self._actions, self._rng = max(map(len, game.board.steps)), generator(None)
         self.action_spaces = {agent: spaces.Discrete(self._actions) for agent in self.possible_agents}
         self.observation_spaces = {agent: self._new_observation_space() for agent in self.possible_agents}

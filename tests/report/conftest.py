@@ -38,6 +38,7 @@ GAMES = {
     "star": pursuit("star:3", [0], discount=0.8),
     "team": pursuit("grid:2x4", [7, 0], discount=0.8, swap_capture=True, wait=False),
     "watched": pursuit("grid:3x3", [8, 1], discount=0.8, sight=1, sensors=[6], exits=[3]),
+    "sighted": pursuit("grid:3x3", [4, 4], discount=0.8, sight=1),
     "reach": pursuit("grid:2x4", [3], discount=0.8, reach=1),
     "deadline": pursuit("complete:4", [2], discount=1, horizon=3),
     "directed": pursuit(nx.DiGraph([(0, 1), (1, 2), (2, 3), (3, 0), (1, 3), (2, 1)]), [2], discount=0.8, wait=False),

@@ -17,40 +17,12 @@ from lurcher.strategies.pursuer import SolvedRoutine
 NAMES = ["path", "star", "team", "watched", "reach", "deadline", "directed"]
 
 
-def as_json_plan(game, packed):
-    """Reads the packed form as the page's script does."""
-    places = {}
-
-    def links(units, following):
-        places.update(dict.fromkeys(following, sorted(units)))
-        return following[0], dict(zip(words(sorted(game.board.seen(units))), following[1:], strict=True))
-
-    def words(vertices):
-        return list(map(str, game.names(vertices)))
-
-    def move(chance, to, following, total):
-        return dict(zip(("p", "to", "next", "seen"), (chance / total, words(to), *links(to, following)), strict=True))
-
-    start, seen = links(game.numbers(list(game.start)), packed.start)
-    moves = [[move(*one, sum(other[0] for other in node)) for one in node] for node in packed.nodes]
-    nodes = [{"at": words(places[number]), "moves": own} for number, own in enumerate(moves)]
-    return {"version": 1, "start": start, "seen": seen, "nodes": nodes}
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_the_packed_plan_earns_the_lower_bound(solved, name):
-    result = solved(name)
-    packed = pack(SolvedRoutine(result.game, result.certificate), 10**6)
-    assert packed.whole
-    assert result.lower - 1e-5 <= lurcher.evaluate(result.game, as_json_plan(result.game, packed)).value <= result.upper
-
-
 def test_a_cut_plan_keeps_its_start_and_marks_what_is_missing(solved):
     result = solved("star")
     packed = pack(SolvedRoutine(result.game, result.certificate), 4)
-    links = {link for node in packed.nodes for _, _, following in node for link in following}
-    assert (packed.whole, packed.start) == (False, [0])
-    assert min(links) == LEFT_OUT
+    links = {following for node in packed.nodes for _, _, following, _ in node}
+    assert (packed.whole, packed.start[0]) == (False, 0)
+    assert LEFT_OUT in links
     assert max(links) < len(packed.nodes)
 
 

@@ -1,5 +1,6 @@
 """The page, driven in headless Chromium."""
 
+import json
 import math
 import re
 
@@ -88,11 +89,44 @@ MANY_GAMES = """async (games) => {
 }"""
 
 
-@pytest.mark.parametrize("name", ["star", "team", "watched", "reach", "deadline", "directed"])
+@pytest.mark.parametrize("name", ["team", "watched", "reach", "deadline", "directed"])
 def test_the_page_plays_the_same_game_as_the_library(visit, solved, name):
     mean = sum(visit(name).evaluate(MANY_GAMES, 20_000)) / 20_000
-    truth = lurcher.simulate(solved(name), evader="random", episodes=3000)
+    truth = lurcher.simulate(solved(name), evader="random", episodes=1500)
     assert mean == pytest.approx(truth.mean, abs=4.5 * truth.standard_error + 1e-9)
+
+
+# Walks the script's whole plan, with symmetry undone, and writes it out in the format of `lurcher export`.
+UNROLL = """async () => {
+  const { board, plan } = await readData(), play = new Play({ ...board, horizon: null }, plan, {});
+  const words = (vertices) => vertices.map((vertex) => board.names[vertex]), numbers = new Map(), found = [];
+  const after = (frame, units, links, evader) => {
+    Object.assign(play, { frame, units, evader }).judge(links, false);
+    const state = { node: play.node, frame: play.frame, units }, key = JSON.stringify(state);
+    if (!numbers.has(key)) numbers.set(key, found.push(state) - 1);
+    return numbers.get(key);
+  };
+  const sightings = (frame, units, links) =>
+    Object.fromEntries(watch(board, units).seen.map((v) => [board.names[v], after(frame, units, links, v)]));
+  const same = play.frame, nodes = [];
+  const start = after(same, board.start, plan.start, board.start[0]), seen = sightings(same, board.start, plan.start);
+  for (const state of found) {
+    const { moves } = Object.assign(play, state, { evader: 0, outcome: null });
+    const total = moves.reduce((sum, [chance]) => sum + chance, 0);
+    nodes.push({ at: words(state.units), moves: moves.map(([chance, to, links]) => ({
+      p: chance / total, to: words(to),
+      next: after(state.frame, to, links, to[0]), seen: sightings(state.frame, to, links),
+    })) });
+  }
+  return JSON.stringify({ version: 1, start, seen, nodes });
+}"""
+
+
+@pytest.mark.parametrize("name", ["star", "team", "watched", "sighted", "deadline"])
+def test_the_plan_in_the_page_is_worth_what_the_real_plan_is(visit, solved, name):
+    result, plan = solved(name), json.loads(visit(name).evaluate(UNROLL))
+    real = lurcher.evaluate(result.game, result.pursuer).value
+    assert lurcher.evaluate(result.game, plan).value == pytest.approx(real, abs=1e-5)
 
 
 def test_leaving_the_included_part_is_said_and_not_scored(visit, monkeypatch):

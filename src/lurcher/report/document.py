@@ -21,7 +21,7 @@ from lurcher.strategies.pursuer import SolvedPursuer, SolvedRoutine
 from lurcher.strategies.result import Result
 from lurcher.strategies.simulate import simulate
 
-MOST_LINKS = 150_000  # of the plan that the reader plays against
+MOST_LINKS = 200_000  # of the plan that the reader plays against
 _PLACES = 6
 _SAMPLE_ROUNDS = 12
 _SCRIPTS = ("common.js", "charts.js", "labels.js", "map.js", "replay.js", "play.js", "main.js")
@@ -114,7 +114,7 @@ def _pursuit(result: Result, game: PursuitGame) -> tuple[Html, Html, Data]:
     data = {
         "board": hunt.board(game, promises),
         "replays": hunt.replays(pursuer, evader),
-        "plan": {"start": plan.start, "nodes": plan.nodes},
+        "plan": plan._asdict(),
         "captures": captures.by_round,
     }
     return filled("hunt.html", included=included), cards, data

@@ -10,14 +10,13 @@ import numpy as np
 from lurcher.games.pursuit import PursuitGame
 from lurcher.games.stage import UNSEEN
 from lurcher.report import matches
-from lurcher.report.packing import pack
 from lurcher.strategies.baselines import baseline
 from lurcher.strategies.certificate import Certificate, widened
 from lurcher.strategies.evader import SolvedEvader
 from lurcher.strategies.evaluate import evaluate
 from lurcher.strategies.play import start_of
 from lurcher.strategies.pursuer import SolvedRoutine
-from lurcher.strategies.routine import Idle, RoutinePursuer
+from lurcher.strategies.routine import Idle, Routine, RoutinePursuer
 from lurcher.strategies.simple_evaders import FleeingEvader
 
 _MOST_LINKS = 40_000  # of a baseline that is evaluated exactly
@@ -73,7 +72,7 @@ def score(game: PursuitGame, name: str) -> Score:
     routine = baseline(game, name)
     rounds = min(math.inf if game.horizon is None else game.horizon + 1, 1 / max(1 - game.discount, 1e-9))
     affordable = int(min(_MOST_LINKS, _MOST_WORK / (len(game.vertices) * rounds)))
-    if routine.expected_moves() <= affordable and pack(routine, affordable).whole:
+    if _is_within(routine, affordable):
         return Score(evaluate(game, name).value)
     # Any one evader concedes at least the worst case, and a match that was cut off counts as captured next round.
     shown = matches.rounds_shown(game)
@@ -81,3 +80,18 @@ def score(game: PursuitGame, name: str) -> Score:
     traces = matches.play(game, RoutinePursuer(routine), FleeingEvader(game), 300, _SECONDS)
     payoffs = np.array([unplayed if trace.ending == "uncaught" else trace.payoff for trace in traces])
     return Score(float(payoffs.mean()), float(payoffs.std(ddof=1)) / math.sqrt(len(payoffs)), len(payoffs))
+
+
+def _is_within(routine: Routine, links: int) -> bool:
+    """Whether a baseline, which ignores what it sees, makes a plan of at most this many links."""
+    if routine.expected_moves() > links:
+        return False
+    waiting, board = [routine.first(UNSEEN)], routine.game.board
+    found = set(waiting)
+    while waiting and links >= 0:
+        for _, to, state in routine.choices(waiting.pop()):
+            links -= 1 + len(board.seen(to))
+            if state not in found:
+                found.add(state)
+                waiting.append(state)
+    return links >= 0

@@ -12,7 +12,7 @@ from lurcher.strategies.play import start_of
 from lurcher.strategies.routine import RoutinePursuer
 
 _REPLAYS = 6
-_BELIEF_SECONDS = 1.5  # for one replay; no further replay is begun after this long
+_BELIEF_SECONDS = 0.8  # for one replay; no further replay is begun after this long
 _MOVES_SHOWN = 12
 _FAINTEST = 0.0005  # of the likeliest vertex
 
@@ -37,13 +37,14 @@ def board(game: PursuitGame, promises: dict[Hashable, float]) -> dict[str, Any]:
 
 
 def replays(pursuer: RoutinePursuer, evader: SolvedEvader) -> list[dict[str, Any]]:
-    """The first few seeded matches, led by a capture of middling length if there is one."""
-    game, drawn = pursuer.game, matches.recorded(pursuer, evader, _REPLAYS)
+    """The first few seeded matches in which anyone moves, led by a capture of middling length if there is one."""
+    game, drawn = pursuer.game, matches.recorded(pursuer, evader, 3 * _REPLAYS)
+    drawn = [match for match in drawn if len(match[0].rounds) > 1] or drawn[:1]
     caught = sorted((m for m in drawn if m[0].ending == "captured"), key=lambda match: len(match[0].rounds))
     if caught:
         drawn.sort(key=lambda match: match is not caught[len(caught) // 2])
     shown, deadline = [], time.perf_counter() + _BELIEF_SECONDS
-    for trace, chances in drawn:
+    for trace, chances in drawn[:_REPLAYS]:
         frames = [_frame(game, frame) for frame in matches.frames(evader, trace, chances, _BELIEF_SECONDS)]
         shown.append({"ending": trace.ending, "frames": frames})
         if time.perf_counter() > deadline:

@@ -45,7 +45,7 @@ function listOdds(list, odds, most) {
 function listMoves(board, units, moves) {
   const { names } = board;
   const step = (end, unit) => (end === units[unit] ? `stay on ${names[end]}` : `${names[units[unit]]} → ${names[end]}`);
-  listOdds(byId("moves"), moves.map(([chance, to]) => [chance, to.map(step).join(", ")]), 4);
+  listOdds(byId("moves"), moves.map(([chance, to]) => [chance, to.map(step).join(" · ")]), 4);
 }
 
 /** The vertices within some edges of a unit, counted from the unit. */

@@ -21,7 +21,7 @@ function drawLabels(layer, board, points, radius, width, height) {
     && taken.every((box) => Math.abs(box[0] - x) >= box[2] + w || Math.abs(box[1] - y) >= box[3] + h);
   const busiestFirst = [...points.keys()].sort((a, b) => board.steps[b].length - board.steps[a].length);
   for (const vertex of busiestFirst) {
-    const [x, y] = points[vertex], w = (ems[vertex] * size) / 2 + 1, h = 0.6 * size;
+    const [x, y] = points[vertex], w = (ems[vertex] * size) / 2 + 2, h = 0.7 * size;
     const box = clearSides(board, points, vertex)
       .map(([dx, dy]) => {
         const away = (dx && dy ? 0.92 : 1) * radius + (dx && dy ? 0 : 4);

@@ -1,6 +1,7 @@
 // The map. A scene is {units, evader, belief, moves, open}; only `units` is needed.
 
 const MOST_ZOOM = 16;
+const UNIT_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"; // digits would be taken for the names of vertices
 
 class MapView {
   constructor(board) {
@@ -32,7 +33,7 @@ class MapView {
     port.style.setProperty("--snug", `${Math.max(240, ((port.offsetWidth - 60) * up) / across + 80)}px`);
     const [width, height] = [port.offsetWidth, port.offsetHeight].map((size) => Math.max(size - 1, 120) * this.zoom);
     const scaleFor = (margin) => Math.min((width - 2 * margin) / across, (height - 2 * margin) / up);
-    this.radius = clamp(Math.min(0.4 * this.spacing * scaleFor(30), width / 26), 2.5, 23);
+    this.radius = clamp(Math.min(0.4 * this.spacing * scaleFor(30), width / 26), board.points.length > 400 ? 2.5 : 4, 23);
     const scale = scaleFor(this.radius + 22);
     this.points = board.points.map((point) => (turned ? [...point].reverse() : point))
       .map(([x, y]) => [width / 2 + (x - across / 2) * scale, height / 2 - (y - up / 2) * scale]);
@@ -64,7 +65,7 @@ class MapView {
     this.arrows = shape(above, "g", { class: "arrow" });
     drawLabels(above, board, points, radius, width, height);
     this.side = clamp(1.3 * radius, 15, 28);
-    this.units = board.start.map((_, unit) => this.token(above, "unit", board.start.length > 1 ? unit + 1 : ""));
+    this.units = board.start.map((_, unit) => this.token(above, "unit", board.start.length > 1 ? UNIT_LETTERS[unit] : ""));
     this.evader = this.token(above, "evader", "");
     byId("zoom-in").disabled = this.zoom >= MOST_ZOOM;
     byId("zoom-out").disabled = this.zoom <= 1;

@@ -1,6 +1,6 @@
 // The reader plays the evader against the plan, whose layout is described in packing.py.
 
-const LEFT_OUT = -1;
+const LEFT_OUT = -1, IDLING = -2;
 const DIRECTIONS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 class Play {
@@ -16,7 +16,12 @@ class Play {
     this.reset();
   }
 
-  reset() { Object.assign(this, { units: this.board.start, evader: null, round: 0, outcome: null }); }
+  /** `frame` relabels the map's vertices as those of the plan's current node. */
+  reset() {
+    const { start, names } = this.board;
+    Object.assign(this, { units: start, evader: null, round: 0, outcome: null, frame: [...names.keys()] });
+  }
+
   enter() { this.show(); }
   leave() {}
   click(event) { this.go(this.map.clicked(event, this.open)); }
@@ -39,9 +44,14 @@ class Play {
   /** The node's moves, with `to` in the order of the units on the screen. */
   get moves() {
     if (this.evader === null || this.outcome) return [];
-    const order = [...this.units.keys()].sort((a, b) => this.units[a] - this.units[b]);
-    return this.plan.nodes[this.node]
-      .map(([chance, to, links]) => [chance, this.units.map((_, unit) => to[order.indexOf(unit)]), links]);
+    const { units, frame, board: { steps } } = this;
+    if (this.node === IDLING) return [[1, units.map((at) => (steps[at].includes(at) ? at : steps[at][0])), []]];
+    const order = [...units.keys()].sort((a, b) => frame[units[a]] - frame[units[b]]);
+    return this.plan.nodes[this.node].map(([chance, ...rest]) => [
+      chance,
+      units.map((_, unit) => frame.indexOf(rest[order.indexOf(unit)])),
+      rest.slice(units.length),
+    ]);
   }
 
   go(vertex) {
@@ -67,7 +77,9 @@ class Play {
   judge(links, passed) {
     const { board, evader, round } = this, { caught, seen } = watch(board, this.units);
     this.seen = seen.includes(evader);
-    this.node = links[seen.indexOf(evader) + 1];
+    const link = rising(seen.map((vertex) => this.frame[vertex])).indexOf(this.frame[evader]) + 1;
+    const [node = IDLING, symmetry = 0] = links.slice(2 * link);
+    Object.assign(this, { node, frame: this.frame.map((vertex) => this.plan.group[symmetry][vertex]) });
     if (passed || caught.has(evader)) this.end(`Captured in round ${round}`, board.discount ** round);
     else if (board.exits.includes(evader)) this.end(`You escaped in round ${round}`, 0);
     else if (round === board.horizon) this.end(`Time is up after round ${round}`, 0);
