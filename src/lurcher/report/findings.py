@@ -21,7 +21,7 @@ from lurcher.strategies.simple_evaders import FleeingEvader
 
 _MOST_LINKS = 40_000  # of a baseline that is evaluated exactly
 _MOST_WORK = 1.5e8  # and its links, times vertices, times the rounds that matter
-_SECONDS = 1.0  # for each simulation
+_SECONDS = 0.7  # for each simulation
 
 
 class Captures(NamedTuple):

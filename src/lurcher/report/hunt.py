@@ -12,7 +12,7 @@ from lurcher.strategies.play import start_of
 from lurcher.strategies.routine import RoutinePursuer
 
 _REPLAYS = 6
-_BELIEF_SECONDS = 0.8  # for one replay; no further replay is begun after this long
+_BELIEF_SECONDS = 0.7  # for all replays; only the first is shown with its belief unfinished
 _MOVES_SHOWN = 12
 _FAINTEST = 0.0005  # of the likeliest vertex
 
@@ -45,10 +45,10 @@ def replays(pursuer: RoutinePursuer, evader: SolvedEvader) -> list[dict[str, Any
         drawn.sort(key=lambda match: match is not caught[len(caught) // 2])
     shown, deadline = [], time.perf_counter() + _BELIEF_SECONDS
     for trace, chances in drawn[:_REPLAYS]:
-        frames = [_frame(game, frame) for frame in matches.frames(evader, trace, chances, _BELIEF_SECONDS)]
-        shown.append({"ending": trace.ending, "frames": frames})
-        if time.perf_counter() > deadline:
+        frames = matches.frames(evader, trace, chances, deadline - time.perf_counter())
+        if shown and time.perf_counter() > deadline:
             break
+        shown.append({"ending": trace.ending, "frames": [_frame(game, frame) for frame in frames]})
     return shown
 
 

@@ -9,7 +9,7 @@ from lurcher.games.stage import Floats
 
 _WORK = 150_000_000  # pairs of vertices, over all sweeps of all attempts
 _SWEEPS = 400
-_ATTEMPTS = 12
+_ATTEMPTS = 8
 _PIVOTS = 50
 
 
