@@ -43,7 +43,8 @@ def replays(pursuer: RoutinePursuer, evader: SolvedEvader) -> list[dict[str, Any
     caught = sorted((m for m in drawn if m[0].ending == "captured"), key=lambda match: len(match[0].rounds))
     if caught:
         drawn.sort(key=lambda match: match is not caught[len(caught) // 2])
-    shown, deadline = [], time.perf_counter() + _BELIEF_SECONDS
+    shown: list[dict[str, Any]] = []
+    deadline = time.perf_counter() + _BELIEF_SECONDS
     for trace, chances in drawn[:_REPLAYS]:
         frames = matches.frames(evader, trace, chances, deadline - time.perf_counter())
         if shown and time.perf_counter() > deadline:
