@@ -13,7 +13,7 @@ import pytest
 from support import shared
 
 from lurcher import __version__
-from lurcher.cli import wording
+from lurcher.report import wording
 from lurcher.strategies.store import load
 
 TRIANGLE = 0.9 / (3 - 2 * 0.9)

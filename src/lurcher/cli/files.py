@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from lurcher.cli import wording
 from lurcher.cli.inputs import check_output, load_game
 from lurcher.cli.options import Reading, Rules, Run, Source, Team
 from lurcher.cli.terminal import Answer
+from lurcher.report import wording
 
 
 def export(

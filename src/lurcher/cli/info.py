@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lurcher.cli import wording
 from lurcher.cli.inputs import is_game_file, load_game, load_map
 from lurcher.cli.options import AsJson, Reading, Rules, Source, Team
 from lurcher.cli.terminal import Answer
 from lurcher.errors import InputError, LurcherWarning
+from lurcher.report import wording
 
 if TYPE_CHECKING:
     import networkx as nx

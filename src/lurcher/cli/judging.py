@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lurcher.cli import wording
 from lurcher.cli.inputs import is_game_file, load_game
 from lurcher.cli.options import AsJson, Reading, Rules, Run, Source, Team
 from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import REJECTED, Answer
 from lurcher.errors import InputError
+from lurcher.report import wording
 
 if TYPE_CHECKING:
     from lurcher.strategies.referee import Trace

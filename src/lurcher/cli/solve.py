@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lurcher.cli import wording
 from lurcher.cli.inputs import check_output, load_game
 from lurcher.cli.options import MAP_HELP, AsJson, Reading, Rules, Solving, Team
 from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import INTERRUPTED, Answer, tell
 from lurcher.errors import InputError
+from lurcher.report import wording
 from lurcher.settings import Progress
 from lurcher.solve import solve as solve_game
 

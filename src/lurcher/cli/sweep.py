@@ -8,12 +8,12 @@ from typing import Annotated, Any
 
 import typer
 
-from lurcher.cli import wording
 from lurcher.cli.inputs import check_output, is_game_file, load_map, rule_keywords, vertex_names
 from lurcher.cli.options import AsJson, Reading, Rules, Solving, Source, Start, option
 from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import INTERRUPTED, Answer, tell
 from lurcher.errors import InputError
+from lurcher.report import wording
 from lurcher.sweep import SweepRow
 from lurcher.sweep import sweep as sweep_map
 

@@ -38,7 +38,7 @@ class PursuitTables:
     def __init__(self, board: Board, units: int, discount: float, group: tuple[Permutation, ...]) -> None:
         self.board, self.discount, self.group = board, discount, group
         self._arrays = np.array(group)
-        self._evasion = Evasion(board, units, self._arrays)
+        self.evasion = Evasion(board, units, self._arrays)
         self._channels: dict[tuple[int, int, tuple[int, ...]], Channel] = {}
         self._canonical: dict[tuple[int, ...], tuple[tuple[int, ...], int]] = {}
 
@@ -123,7 +123,7 @@ class PursuitTables:
         return self._channels[key]
 
     def _ceiling(self, position: Position, extra: int) -> Floats:
-        rounds = np.concatenate([self._evasion.first_risk(position.place), np.ones(extra, np.int16)])
+        rounds = np.concatenate([self.evasion.first_risk(position.place), np.ones(extra, np.int16)])
         last = NEVER - 1 if position.left is None else position.left
         return np.where(rounds <= last, self.discount ** rounds.astype(float), 0.0)
 

@@ -10,9 +10,8 @@ from decimal import ROUND_FLOOR
 from typing import Any
 
 from lurcher import __version__
-from lurcher.cli import wording
 from lurcher.games.pursuit import PursuitGame
-from lurcher.report import findings, hunt
+from lurcher.report import findings, hunt, wording
 from lurcher.report.markup import Html, asset, bars, definitions, filled, table
 from lurcher.report.packing import pack
 from lurcher.strategies.baselines import BASELINES

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lurcher.errors import InputError
-from lurcher.games.evasion import NEVER, Evasion
+from lurcher.games.evasion import NEVER
 from lurcher.games.pursuit import PursuitGame
 from lurcher.games.stage import UNSEEN
 from lurcher.strategies.play import Seed, Units, checked_move, draw, generator, merged, start_of
@@ -94,15 +94,10 @@ class FleeingEvader(MapEvader):
 
 
 class Flight:
-    """Following the lowest ceilings, on the map itself.
-
-    On a large map the ceilings of mirror-image positions can differ. Taking the best over all images keeps the
-    promise of whichever one a table made.
-    """
+    """Following the lowest ceilings, on the map itself."""
 
     def __init__(self, game: PursuitGame) -> None:
-        self._game, self._evasion = game, Evasion(game.board, game.units)
-        self._images = np.array(game.tables.group)
+        self._game = game
         self._outlook = lru_cache(20_000)(self._find_outlook)
 
     def __reduce__(self) -> tuple[type, tuple[PursuitGame]]:
@@ -120,5 +115,4 @@ class Flight:
         return max(board.steps[at], key=merit)
 
     def _find_outlook(self, units: Units) -> tuple[np.ndarray, np.ndarray]:
-        risks = [self._evasion.first_risk(tuple(image[list(units)].tolist()))[image] for image in self._images]
-        return np.max(risks, axis=0), self._game.board.distance[list(units)].min(axis=0)
+        return self._game.tables.evasion.first_risk(units), self._game.board.distance[list(units)].min(axis=0)
