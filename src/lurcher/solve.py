@@ -93,7 +93,8 @@ def _solver(method: str, earlier: Certificate | None, watch: Watch) -> Callable[
         from lurcher.exact.sequence_form import solve_by_sequence_form
 
         return solve_by_sequence_form
-    from lurcher.search.driver import prepare, solve_by_search
+    from lurcher.search.compiling import prepare
+    from lurcher.search.driver import solve_by_search
 
     prepare(watch, resuming=earlier is not None)
     return lambda game, watch: solve_by_search(game, watch, earlier)

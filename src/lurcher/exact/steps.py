@@ -11,11 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from lurcher.errors import InputError
-from lurcher.exact.lp import Program, PursuerProgram, incidence, not_negative, shares_of
+from lurcher.exact.lp import PursuerProgram, incidence, not_negative, shares_of
 from lurcher.exact.rounds import Place, blind_game, live_vertices
 from lurcher.exact.values import ValueFunction, ValueFunctions, Vertices, units_of
 from lurcher.games.pursuit import PursuitGame
 from lurcher.games.stage import Floats, Stage, no_mirrors
+from lurcher.lp import Program
 
 
 class PursuerStep(NamedTuple):

@@ -8,10 +8,11 @@ import numpy as np
 
 from lurcher.errors import InputError
 from lurcher.exact.hull import envelope
-from lurcher.exact.lp import Program, not_negative
+from lurcher.exact.lp import not_negative
 from lurcher.exact.rounds import Place, all_places, blind_game, live_vertices
 from lurcher.games.pursuit import PursuitGame
 from lurcher.games.stage import Floats
+from lurcher.lp import Program
 
 MAX_POSITIONS = 100_000
 

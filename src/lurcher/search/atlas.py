@@ -22,7 +22,7 @@ class Atlas:
         self.ready: list[int] = []  # addresses of the sites that have their tables
         self._sites: dict[stage.Position, int] = {}
         self._arena, self._lock = Arena(), threading.Lock()
-        self._empty_shelf = self._arena.record(Shelf).address
+        self.empty_shelf = self._arena.record(Shelf)
         self._channels: dict[stage.Channel, int] = {}
         self._arrays: dict[bytes, Ints] = {}
 
@@ -47,7 +47,7 @@ class Atlas:
         address = self._sites.get(position)
         if address is None:
             address = self._sites[position] = self._arena.take(Site.BYTES)
-            head = _SITE_HEAD.pack(0, len(self.positions), self._empty_shelf, self._empty_shelf)
+            head = _SITE_HEAD.pack(0, len(self.positions), self.empty_shelf.address, self.empty_shelf.address)
             memmove(address, head, len(head))
             self.positions.append(position)
         return address

@@ -1,135 +1,152 @@
-"""Runs the search on its threads until it converges or must stop."""
+"""The search from start to finish: seed, then walk and draft by turns until it converges or must stop."""
 
+import math
 import random
-import threading
-import time
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-
-from numba.core import event, types
+from collections.abc import Callable
 
 from lurcher.games.game import Game
-from lurcher.search.engine import KNOBS, Engine
-from lurcher.search.kernels import heap, tasks, transfer
-from lurcher.search.kernels.layout import Worker
+from lurcher.search.crew import Crew, Stop
+from lurcher.search.engine import Engine
+from lurcher.search.kernels import tasks
+from lurcher.search.kernels.layout import Site, Worker
+from lurcher.search.schedule import Schedule
+from lurcher.search.stages import Stages
 from lurcher.settings import Outcome, Status, Watch, cores
-from lurcher.strategies.certificate import Certificate, widened
+from lurcher.strategies.certificate import Certificate
 
-_POLL_SECONDS = 0.02
-_SEEDED_ENTRIES = 3e7
-LAST = {}
-
-
-def prepare(watch: Watch, resuming: bool = False) -> None:
-    """Loads the compiled kernels, or compiles them and says so."""
-    told = []
-
-    class Announce(event.Listener):
-        def on_start(self, _event: event.Event) -> None:
-            if not told:
-                watch.notice("Compiling the search for this machine. This happens once, and takes about 20 s.")
-                told.append(True)
-
-        def on_end(self, _event: event.Event) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announce()):
-        for function in (tasks.perform, heap.mark, heap.sweep, transfer.write_out, *[transfer.read_in] * resuming):
-            *arguments, _ = function.py_func.__annotations__.values()
-            function.compile(tuple(types.int64 if kind == "int" else types.float64 for kind in arguments))
+MOST_LISTED_POSITIONS = 15_000  # a game with more is only ever explored: it gets no random walk and no draft
+_MOST_LISTED_BRANCHES = 1_000_000
+_HEAD_START = 1.5e8  # effort
+_PAYING = 0.7  # walks pay while twice the effort leaves at most this share of the gap
+_LEAST_GARBAGE = 100e6  # bytes
+_CHECKPOINT_SECONDS = 10.0
+_PATIENCE = 300  # fruitless trials in a row
+_EXPLORING, _NOISE = (0.05, 0.3), (0.2, 0.8)  # in self-play
+_BLEND = (0.3, 0.8)  # the upper bound's part in her flow during a trial
 
 
 def solve_by_search(game: Game, watch: Watch, earlier: Certificate | None) -> Outcome:
-    settings = watch.settings
-    threads = settings.threads or cores()
-    with Engine(game, threads, settings.seed, lambda: settings.time_limit - watch.seconds) as engine:
-        if earlier:
-            engine.restore(earlier)
-        run = _Run(game, watch, engine)
-        status = run.to_the_end(seed=earlier is None)
-        LAST.update(stats=sum(w.stats.view(32) for w in engine.workers), rescues=engine.rescues, sites=len(engine.atlas.ready),
-                    spent=run.spent, work=run.work, t=watch.seconds, alloc=engine.allocated)
-        return Outcome(status, engine.certificate(everything=True))
-
-
-class _Run:
-    def __init__(self, game: Game, watch: Watch, engine: Engine) -> None:
-        self.game, self.watch, self.engine = game, watch, engine
-        self.status: Status | None = None
-        self.pausing = False
-        self.random = random.Random(watch.settings.seed)
-        self.rounds = game.horizon if game.discount == 1 else min(game.horizon or 1e9, 1 / (1 - game.discount))
-        self.spent, self.work = [0.0, 0.0], [0.0, 0.0]
-        self.idle = 0
-
-    def converged(self) -> bool:
-        lower, upper = widened(self.game, *self.engine.bounds)
-        return upper - lower <= self.watch.settings.gap
-
-    def to_the_end(self, seed: bool) -> Status:
-        engine, watch = self.engine, self.watch
-        with ThreadPoolExecutor(len(engine.workers)) as pool:
+    with Engine(game, watch.settings.threads or cores(), watch) as engine:
+        status: Status = "memory_limit"
+        with Crew(engine, watch) as crew:
+            if earlier:
+                engine.restore(earlier)
             try:
-                if seed:
-                    self.supervise([pool.submit(self.seed)])
-                while not self.status and not self.converged():
-                    self.pausing, self.collect_at = False, 1.5 * engine.allocated + 2e8
-                    engine.search.stop = 0
-                    self.supervise([pool.submit(self.labour, worker) for worker in engine.workers])
-                    if not self.status and not self.converged():
-                        engine.collect_garbage()
-            finally:
-                engine.search.stop, self.pausing = 1, True
-        return "converged" if self.converged() else self.status
+                _Search(game, crew).run(fresh=earlier is None)
+            except Stop as stop:
+                status = stop.status
+            except MemoryError:
+                pass
+        return Outcome("converged" if crew.converged else status, engine.certificate())
 
-    collect_at = 1e18
 
-    def supervise(self, jobs) -> None:
-        engine, watch = self.engine, self.watch
+class _Search:
+    def __init__(self, game: Game, crew: Crew) -> None:
+        self.game, self.crew, self.engine, self.watch = game, crew, crew.engine, crew.watch
+        self.rounds = min(game.horizon or math.inf, 1 / (1 - game.discount) if game.discount < 1 else math.inf)
+        self.random = random.Random(int(self.watch.settings.seed))
+        self.schedule = Schedule()
+        self.stages: Stages | None = None
+        self.fruitless, self.stuck = 0, False  # how the last trials and the last plain self-play went
+        self.collect_at, self.checkpoint_at = _LEAST_GARBAGE, _CHECKPOINT_SECONDS
+
+    def run(self, fresh: bool) -> None:
+        """Ends by raising Stop."""
+        self.work_until(lambda: True)
+        sites = self.all_sites()
+        if sites and fresh:
+            self.crew.run(lambda worker: self.engine.plant_random_walk(worker, sites), threads=1)
+        if sites:
+            self.walk_while_it_pays()
+            self.draft(sites)
+        self.work_until(lambda: False)
+
+    def walk_while_it_pays(self) -> None:
+        """Walks alone are quickest on small games, and on those where she has few places to be at once."""
+        effort, gap = _HEAD_START, math.inf
         while True:
-            done, running = wait(jobs, _POLL_SECONDS, FIRST_EXCEPTION)
-            for job in done:
-                job.result()
-            if not running:
+            self.work_until(lambda: self.schedule.spent > effort)  # noqa: B023
+            lower, upper = self.engine.bounds
+            if upper - lower > _PAYING * gap:
                 return
-            watch.record(*widened(self.game, *engine.bounds))
-            self.status = self.status or watch.reason_to_stop()
-            if self.status:
-                engine.search.stop = 1
-            if self.status or engine.allocated > self.collect_at:
-                self.pausing = True
+            effort, gap = 2 * effort, upper - lower
 
-    def seed(self) -> None:
-        engine, extent = self.engine, self.game.extent
-        worker = engine.workers[0]
-        worker.tolerance = 1e-4
-        engine.perform(worker, tasks.TRIAL, 2.0, 0.0)
-        if self.converged() or extent.positions > 20000:
-            return
-        count = 0
-        while count < len(engine.atlas.positions) and not self.status:
-            engine.atlas.site(engine.atlas.positions[count])
-            count += 1
-        engine.plant_random_walk(count, 30)
+    def draft(self, sites: list[Site]) -> None:
+        self.stages = Stages(self.crew, sites, self.schedule, self.rounds)
+        while self.stages.begin():
+            self.work_until(self.stages.is_due)
+            self.stages.finish(self.tolerance)
+        self.stages, self.schedule.draft_share = None, 0.0
 
-    def labour(self, worker: Worker) -> None:
-        engine, K = self.engine, KNOBS
-        target = self.watch.settings.gap / self.game.scale
-        while not self.pausing:
-            if self.converged():
-                engine.search.stop = 1
+    @property
+    def tolerance(self) -> float:
+        """How much one backup may leave undone. It shrinks with the gap, and while trials gain nothing."""
+        lower, upper = self.engine.bounds
+        return max(0.2 * min(upper - lower, 0.01) / self.rounds * 0.7**self.fruitless, 1e-13)
+
+    def all_sites(self) -> list[Site]:
+        """Every position that can be reached, nearest first; or none if there are too many."""
+        atlas, branches = self.engine.atlas, 0
+        sites: list[Site] = []
+        if self.game.extent.positions > 4 * MOST_LISTED_POSITIONS:
+            return []
+        while len(sites) < len(atlas.positions) <= MOST_LISTED_POSITIONS and branches < _MOST_LISTED_BRANCHES:
+            sites.append(atlas.site(atlas.positions[len(sites)]))
+            branches += sites[-1].branch_count
+            self.crew.check()
+        return sites if len(sites) == len(atlas.positions) else []
+
+    def work_until(self, is_due: Callable[[], bool]) -> None:
+        """Keeps all threads at work, with pauses to collect garbage and to save."""
+
+        def labour(worker: Worker) -> None:
+            while not self.engine.search.stop:
+                if self.crew.converged:
+                    self.crew.end("converged")
+                elif is_due() or self.engine.allocated > self.collect_at or self.checkpoint_is_due():
+                    return
+                else:
+                    self.take_turn(worker)
+
+        while True:
+            self.crew.run(labour)
+            if self.engine.allocated > self.collect_at:
+                self.engine.collect_garbage()
+                self.collect_at = 1.3 * self.engine.allocated + _LEAST_GARBAGE
+            if is_due():
                 return
-            lower, upper = engine.bounds
-            gap = upper - lower
-            worker.tolerance = max(K[20] * min(gap, K[26]) / self.rounds * 0.7**self.idle, 1e-13)
-            began, work = time.perf_counter(), worker.work
-            task = int(self.work[0] >= K[25] * sum(self.work))
-            if task == 0:
-                engine.perform(worker, tasks.SELF_PLAY, K[24])
-            else:
-                blend = 0 if self.idle % 2 else self.random.uniform(K[22], K[23])
-                engine.perform(worker, tasks.TRIAL, max(0.98 * target, K[21] * gap) * 0.9**self.idle, blend)
-                self.idle = self.idle + 1 if worker.gained < worker.tolerance else 0
-                if self.idle > 200:
-                    self.status, self.pausing = "stalled", True
-            self.spent[task] += time.perf_counter() - began
-            self.work[task] += worker.work - work
+            if self.watch.on_checkpoint and self.checkpoint_is_due():
+                began = self.watch.seconds
+                self.watch.on_checkpoint(self.engine.certificate())
+                self.checkpoint_at = self.watch.seconds + max(_CHECKPOINT_SECONDS, 20 * (self.watch.seconds - began))
+
+    def checkpoint_is_due(self) -> bool:
+        due = self.checkpoint_at < self.watch.seconds < 0.9 * self.watch.settings.time_limit
+        return due and self.watch.on_checkpoint is not None
+
+    def take_turn(self, worker: Worker) -> None:
+        schedule, (lower, upper) = self.schedule, self.engine.bounds
+        effort, work, began = schedule.most_owed(), worker.work, self.watch.seconds
+        if self.stages and effort is schedule.drafting:
+            self.stages.step(worker)
+        elif effort is schedule.playing:
+            self.play(worker)
+        else:
+            self.trial(worker, upper - lower)
+        now_lower, now_upper = self.engine.bounds
+        gain = now_lower - lower + (upper - now_upper) * (effort is schedule.trying)
+        schedule.charge(effort, gain, worker.work - work, self.watch.seconds - began)
+
+    def play(self, worker: Worker) -> None:
+        noise = self.random.uniform(*_NOISE) if self.random.random() < (0.7 if self.stuck else 0.1) else 0.0
+        self.engine.perform(worker, tasks.SELF_PLAY, self.tolerance / 2, self.random.uniform(*_EXPLORING), noise)
+        self.stuck = self.stuck if noise else worker.gained < 2 * worker.tolerance
+
+    def trial(self, worker: Worker, gap: float) -> None:
+        # The lower bound's flow alone is slower, but it is the one that is sure to gain.
+        blend = 0.0 if self.fruitless % 2 else self.random.uniform(*_BLEND)
+        allowed = max(0.98 * self.watch.settings.gap / self.game.scale, 0.3 * gap) * 0.9**self.fruitless
+        self.engine.perform(worker, tasks.TRIAL, self.tolerance, allowed, blend)
+        self.fruitless = self.fruitless + 1 if worker.gained < worker.tolerance else 0
+        if self.fruitless > _PATIENCE:
+            self.crew.end("stalled")

@@ -1,9 +1,7 @@
 """The search's state, and the operations on it that Python schedules."""
 
 import ctypes
-import dataclasses
 import math
-import os
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -18,6 +16,7 @@ from lurcher.search.kernels.layout import Nodes, Search, Site, Sites, Worker
 from lurcher.search.kernels.native import Record
 from lurcher.search.memory import Arena
 from lurcher.search.workers import new_worker
+from lurcher.settings import Watch
 from lurcher.strategies.certificate import Certificate, Landings, Plans
 
 PIVOT_ALLOWANCE = 50
@@ -25,35 +24,31 @@ _DEEPEST = 20_000
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)
 _TYPES = {"Ints": np.int64, "ShortInts": np.int32, "Reals": np.float64}
 
-KNOBS = [0.0] * 64
-for _k, _v in {0: .5, 1: .5, 2: 8, 3: .3, 4: 1, 5: .5, 6: 1e9, 8: 8, 9: 40, 10: .5, 11: .2, 12: .1, 13: .5, 14: 1,
-               20: .2, 21: .4, 22: .4, 23: .9, 24: .03, 25: -1, 26: .01}.items():
-    KNOBS[_k] = _v
-
 
 class Engine:
     """Only `perform` may be called from several threads, each with its own worker; all else needs them idle."""
 
-    def __init__(self, game: Game, threads: int, seed: int, seconds_left: Callable[[], float]) -> None:
+    def __init__(self, game: Game, threads: int, watch: Watch) -> None:
+        def seconds_left() -> float:
+            return watch.settings.time_limit - watch.seconds
+
         self.atlas, self._arena = Atlas(game), Arena()
-        self.failure: BaseException | None = None
+        self._failure: BaseException | None = None
         self._callbacks: list[Any] = []
-        self.rescues = [0, 0]
-        def count(i):
-            self.rescues[i] += 1
-            return seconds_left()
         self.search = self._arena.record(
             Search,
             root=self.atlas.site(OPENING),
             build_table=self._callback(lambda _worker, site: self.atlas.make_ready(site)),
-            rescue_cover=self._callback(lambda worker, site: rescue.rescue_cover(worker, site, count(0))),
-            rescue_mix=self._callback(lambda worker, site: rescue.rescue_mix(worker, site, count(1))),
+            rescue_cover=self._callback(lambda worker, site: rescue.rescue_cover(worker, site, seconds_left())),
+            rescue_mix=self._callback(lambda worker, site: rescue.rescue_mix(worker, site, seconds_left())),
             pivot_allowance=PIVOT_ALLOWANCE,
-            knobs=self._arena.reals(KNOBS),
         )
-        seeds = np.random.default_rng(seed).integers(1, 2**31 - 1, threads).tolist()
+        seeds = np.random.default_rng(watch.settings.seed).integers(1, 2**31 - 1, threads).tolist()
         self.workers = [new_worker(self._arena, self.search, game.extent, _depth(game), each) for each in seeds]
-        self.perform(self.workers[0], tasks.ROOTS)
+        self.perform(self.workers[0], tasks.ROOTS, 0.0)
+        # One backup at the opening. Where she can stay out of reach for ever, that settles the game.
+        self.perform(self.workers[0], tasks.TRIAL, 1e-6, math.inf)
+        self.first_upper = self.search.landing.price
 
     def __enter__(self) -> Self:
         return self
@@ -72,27 +67,28 @@ class Engine:
     def allocated(self) -> int:
         return sum(worker.allocated for worker in self.workers)
 
-    def perform(self, worker: Worker, task: int, first: float = 0.0, second: float = 0.0) -> None:
+    def perform(self, worker: Worker, task: int, tolerance: float, first: float = 0.0, second: float = 0.0) -> None:
+        worker.tolerance, worker.gained = tolerance, 0.0
         tasks.perform(worker.address, task, float(first), float(second))
-        if self.failure:
-            raise self.failure
+        if self._failure:
+            raise self._failure
 
-    def plant_random_walk(self, count: int, sweeps: int) -> None:
-        """Seeds the first `count` positions, which must all be ready."""
+    def plant_random_walk(self, worker: Worker, sites: list[Site]) -> None:
+        """The sites must be all that can be reached, in the order of their numbers."""
         arena = Arena()
-        self.search.sites = arena.filled(Sites, [self.atlas.site(p).address for p in self.atlas.positions[:count]])
-        self.search.nodes = arena.array(Nodes, count)
-        self.perform(self.workers[0], tasks.RANDOM_WALK, count, sweeps)
+        self.search.sites = arena.filled(Sites, [site.address for site in sites])
+        self.search.nodes = arena.array(Nodes, len(sites))
+        self.perform(worker, tasks.RANDOM_WALK, 0.0, len(sites))
 
     def collect_garbage(self) -> None:
-        self._census(Arena(), len(self.atlas.ready))
+        self._census(Arena())
         for worker in self.workers:
             heap.sweep(worker.address, 0)
 
-    def certificate(self, everything: bool) -> Certificate:
-        """Both controllers: all that the shelves offer, or only what the roots lead to."""
+    def certificate(self) -> Certificate:
+        """Both controllers, with all that the shelves offer, for resuming and for bounds at other beliefs."""
         arena = Arena()
-        census = self._census(arena, len(self.atlas.ready) if everything else 0)
+        census = self._census(arena)
         plan_count, landing_count = census.plan_count, census.landing_count
         plans = _zeros(
             transfer.FlatPlans,
@@ -127,9 +123,9 @@ class Engine:
         flat = _addresses(arena, plans), _addresses(arena, landings)
         transfer.read_in(self.workers[0].address, census.address, *flat, sites.address)
 
-    def _census(self, arena: Arena, sites: int) -> heap.Census:
+    def _census(self, arena: Arena) -> heap.Census:
         census = _empty_census(arena, sum(worker.blocks for worker in self.workers))
-        heap.mark(census.address, self.search.address, self.atlas.ready_sites(arena).address, sites)
+        heap.mark(census.address, self.search.address, self.atlas.ready_sites(arena).address, len(self.atlas.ready))
         return census
 
     def _callback(self, function: Callable[[Worker, Site], None]) -> int:
@@ -137,7 +133,7 @@ class Engine:
             try:
                 function(Worker(worker), Site(site))
             except BaseException as error:  # it cannot pass through compiled code
-                self.failure, self.search.stop = error, 1
+                self._failure, self.search.stop = error, 1
 
         self._callbacks.append(_CALLBACK(guarded))
         return ctypes.cast(self._callbacks[-1], ctypes.c_void_p).value or 0
@@ -145,8 +141,8 @@ class Engine:
 
 def _depth(game: Game) -> int:
     """The longest walk worth taking: beyond it, the discount leaves less than rounding does."""
-    rounds = math.log(1e-12) / math.log(game.discount) if 0 < game.discount < 1 else game.discount * math.inf
-    return int(min(rounds if game.discount else 0, game.horizon or math.inf, _DEEPEST)) + 3
+    rounds = math.log(1e-12) / math.log(max(game.discount, 1e-12)) if game.discount < 1 else math.inf
+    return int(min(rounds, game.horizon or math.inf, _DEEPEST)) + 3
 
 
 def _empty_census(arena: Arena, room: int) -> heap.Census:

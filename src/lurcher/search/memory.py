@@ -30,7 +30,7 @@ class Arena:
         self._next += size
         return self._next - size
 
-    def record(self, kind: type[AnyRecord], **fields: Any) -> AnyRecord:
+    def record(self, kind: type[AnyRecord], /, **fields: Any) -> AnyRecord:
         record = kind(self.take(kind.BYTES))
         for name, value in fields.items():
             setattr(record, name, value)
@@ -38,6 +38,10 @@ class Arena:
 
     def array(self, kind: type[AnyArray], count: int) -> AnyArray:
         return kind(self.take(count * kind.item_bytes()))
+
+    def arrays(self, record: type[Record], kind: type[AnyArray], count: int) -> dict[str, AnyArray]:
+        """An array for each field of this kind."""
+        return {name: self.array(kind, count) for name, (_, field) in record.FIELDS.items() if field == kind.__name__}
 
     def filled(self, kind: type[AnyArray], values: Any) -> AnyArray:
         array = self.array(kind, len(values))

@@ -6,15 +6,19 @@ from scipy import sparse
 from lurcher.games.stage import Floats
 from lurcher.search.kernels.layout import Site, Worker
 
+_MOST_SECONDS = 1.0  # HiGHS does not hear Ctrl-C
+
 
 def solve_lp(cost: Floats, rows: sparse.sparray, limits: Floats, seconds: float) -> tuple[Floats, Floats]:
     """Minimises cost · x with rows · x <= limits and x >= 0. Returns x and the rows' prices; zeros on failure."""
-    from scipy.optimize import linprog
+    from lurcher.lp import Program
 
-    answer = linprog(cost, rows, limits, method="highs", options={"time_limit": max(seconds, 0.01)})
-    if answer.status != 0:
+    program = Program(cost, rows, np.full(len(limits), -np.inf), limits)
+    program.highs.setOptionValue("time_limit", min(max(seconds, 0.01), _MOST_SECONDS))
+    answer = program.solve()
+    if not (answer.value_valid and answer.dual_valid):
         return np.zeros(len(cost)), np.zeros(len(limits))
-    return answer.x, -answer.ineqlin.marginals
+    return np.array(answer.col_value), np.negative(answer.row_dual)
 
 
 def rescue_cover(worker: Worker, site: Site, seconds: float) -> None:
@@ -22,7 +26,7 @@ def rescue_cover(worker: Worker, site: Site, seconds: float) -> None:
     lp, kinds = worker.cover, site.kinds
     owner, lands = _incidence(site)
     entries = [lp.shelf.entries[index] for index in range(lp.shelf.count)]
-    masses = np.array([entry.node.values.view(kinds)[entry.order.view(kinds)] for entry in entries])
+    masses = np.array([entry.node.values.view(kinds)[entry.order.view(kinds)] for entry in entries]).reshape(-1, kinds)
     belief, options = lp.belief.view(site.states), owner.shape[1]
     solution, _ = solve_lp(
         np.concatenate([np.zeros(options), site.ceiling.view(kinds), [entry.node.price for entry in entries]]),
@@ -45,6 +49,8 @@ def rescue_mix(worker: Worker, site: Site, seconds: float) -> None:
     lp = worker.mix
     owner, lands = _incidence(site)
     slots = [slot for slot in range(lp.columns) if lp.column[slot].move >= 0]
+    if not slots:
+        return
     payoffs = lp.payoff.view(lp.columns * lp.payoff_stride).reshape(-1, lp.payoff_stride)[slots, : site.kinds]
     options = owner.shape[1]
     solution, prices = solve_lp(

@@ -27,7 +27,7 @@ class _Independent(Routine):
     """Each unit draws its own step. A state holds one number for each unit."""
 
     @abstractmethod
-    def _options(self, unit: int, own: int) -> list[tuple[float, int]]: ...
+    def options(self, unit: int, own: int) -> list[tuple[float, int]]: ...
 
     def _state(self, owns: Units) -> Units:
         return owns
@@ -37,10 +37,10 @@ class _Independent(Routine):
         return math.prod(chances), self.at(owns), self._state(owns)
 
     def choices(self, state: Units) -> list[Choice]:
-        return [self._choice(picks) for picks in itertools.product(*map(self._options, itertools.count(), state))]
+        return [self._choice(picks) for picks in itertools.product(*map(self.options, itertools.count(), state))]
 
     def draw(self, state: Units, rng: np.random.Generator) -> Choice:
-        return self._choice([draw(self._options(unit, own), rng) for unit, own in enumerate(state)])
+        return self._choice([draw(self.options(unit, own), rng) for unit, own in enumerate(state)])
 
 
 class _RandomWalk(_Independent):
@@ -55,7 +55,7 @@ class _RandomWalk(_Independent):
     def _state(self, owns: Units) -> Units:
         return tuple(sorted(owns))
 
-    def _options(self, unit: int, own: int) -> list[tuple[float, int]]:
+    def options(self, unit: int, own: int) -> list[tuple[float, int]]:
         ends = self.game.board.steps[own]
         return [(1 / len(ends), end) for end in ends]
 
@@ -79,7 +79,7 @@ class _Sweep(_Independent):
     def at(self, state: Units) -> Units:
         return tuple(walk[place] for (walk, _), place in zip(self._walks, state, strict=True))
 
-    def _options(self, unit: int, own: int) -> list[tuple[float, int]]:
+    def options(self, unit: int, own: int) -> list[tuple[float, int]]:
         walk, loop = self._walks[unit]
         ahead = own + 1 if own + 1 < len(walk) else loop
         behind = len(walk) - 1 if own == loop else own - 1

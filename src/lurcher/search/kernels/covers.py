@@ -5,9 +5,10 @@ from __future__ import annotations
 from lurcher.search.kernels.cover_simplex import open_lp, run_simplex, write_proposal
 from lurcher.search.kernels.heap import allocate
 from lurcher.search.kernels.layout import Cover, Part, Parts, Site, Worker
-from lurcher.search.kernels.machine import call_python, clear
+from lurcher.search.kernels.machine import call_python
 from lurcher.search.kernels.native import WORD, Reals, ShortInts, kernel
 from lurcher.search.kernels.tables import cheapest_option, stopping, usable
+from lurcher.search.kernels.vectors import clear
 
 _COVER_BYTES, _PART_BYTES = Cover.BYTES, Part.BYTES
 
@@ -66,31 +67,42 @@ def cost(cover: Cover) -> float:
 
 
 @kernel
+def _share_out(flow: Reals, count: int, grain: float) -> int:
+    """Turns one state's proposed flows into shares that sum to 1, and returns how many are positive."""
+    proposed = 0.0
+    for index in range(count):
+        flow[index] = usable(flow[index]) if flow[index] > 1e-15 else 0.0
+        proposed += flow[index]
+    used, so_far, given = 0, 0.0, 0.0
+    for index in range(count if proposed else 0):
+        so_far += flow[index]
+        rounded = int(so_far / proposed / grain + 0.5) * grain
+        flow[index], given = rounded - given, rounded
+        used += flow[index] > 0
+    return used
+
+
+@kernel
 def make_cover(worker: Worker, site: Site, belief: Reals, mass: float) -> Cover:
     """The cover of a belief that is nearest to the proposal in `worker.cover`, made for belief / mass."""
-    lp, flow = worker.cover, worker.cover.flow
+    lp, flow, start = worker.cover, worker.cover.flow, site.option_start
+    grain = 2.0**-24 if worker.tolerance > 1e-6 else 2.0**-52  # coarse shares are stored in half the space
     parts = routes = shared = 0
     for state in range(site.states):
-        carried, used = 0.0, 0
-        for option in range(site.option_start[state], site.option_start[state + 1]):
-            flow[option] = usable(flow[option]) if flow[option] > 1e-15 else 0.0
-            carried += flow[option]
-            used += flow[option] > 0
-        routes += used
-        if used > 1:
-            shared += used
-            for option in range(site.option_start[state], site.option_start[state + 1]):
-                flow[option] /= -carried
+        used = _share_out(flow + start[state], start[state + 1] - start[state], grain)
+        if not used and belief[state] > 0:  # spelt out, since another machine may break ties between ceilings otherwise
+            flow[cheapest_option(site, state, site.ceiling)], used = 1.0, 1
+        routes, shared = routes + used, shared + (used if used > 1 else 0)
     for index in range(lp.part_count):
         parts += usable(lp.parts[index].weight) > 0
     cover = new_cover(worker, parts, routes, shared)
     parts = routes = shared = 0
     for option in range(site.option_start[site.states]):
         if flow[option] != 0:
-            cover.routes[routes] = option if flow[option] > 0 else ~option
+            cover.routes[routes] = option if flow[option] == 1 else ~option
             routes += 1
-            if flow[option] < 0:
-                cover.shares[shared] = -flow[option]
+            if flow[option] != 1:
+                cover.shares[shared] = flow[option]
                 shared += 1
     for index in range(lp.part_count):
         proposed = lp.parts[index]

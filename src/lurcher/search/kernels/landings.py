@@ -5,12 +5,18 @@ from __future__ import annotations
 from lurcher.search.kernels.covers import cost, find_cover, new_cover, shortfall
 from lurcher.search.kernels.heap import allocate
 from lurcher.search.kernels.layout import Cover, Covers, Node, Site, Worker
-from lurcher.search.kernels.machine import fence, padded, unlock
+from lurcher.search.kernels.machine import fence, lock, prefetch, unlock
 from lurcher.search.kernels.native import WORD, Reals, kernel
-from lurcher.search.kernels.shelves import copy_price, lock
+from lurcher.search.kernels.shelves import copy_price
 from lurcher.search.kernels.tables import HUGE, carry, made_ready, reward, stopping
+from lurcher.search.kernels.vectors import dot, padded
 
 _NODE_BYTES = Node.BYTES
+
+
+@kernel
+def ceiling_price(node: Node) -> float:
+    return dot(node.values, node.site.ceiling, node.site.kinds)
 
 
 @kernel
@@ -21,7 +27,7 @@ def new_landing(worker: Worker, site: Site, mass: Reals) -> Node:
     node.site, node.values, node.covers = site, Reals(node.address + _NODE_BYTES), Covers(node.address + covers_at)
     for kind in range(site.kinds):
         node.values[kind] = mass[kind]
-        node.price += mass[kind] * site.ceiling[kind]
+    node.price = ceiling_price(node)
     return node
 
 
@@ -73,29 +79,35 @@ def _answer_move(worker: Worker, node: Node, number: int, enough: float) -> None
 
 
 @kernel
-def settle_price(node: Node) -> float:
-    """Lowers the price to what the covers now prove, and returns by how much."""
-    price = 0.0
+def dearest_value(node: Node) -> float:
+    dearest = 0.0
+    for branch in range(node.site.branch_count):
+        for line in range(0, 192, 64):
+            prefetch(Reals(node.covers[branch].address + line))
     for number in range(node.site.move_count):
         value = move_value(node, number)
-        price = value if value > price else price
-    if not price < node.price:
-        return 0.0
-    lock(node.site.address)
-    fall = node.price - price
-    if fall > 0:
-        node.price = price
-        copy_price(node)
-    unlock(node.site.address)
-    return fall if fall > 0 else 0.0
+        dearest = value if value > dearest else dearest
+    return dearest
 
 
 @kernel
-def back_up(worker: Worker, node: Node, floor: float, slack: float) -> int:
+def settle_price(node: Node, is_shelved: bool) -> None:
+    """Lowers the price to what the covers now prove."""
+    price = dearest_value(node)
+    lock(node.site.address)
+    if price < node.price:
+        node.price = price
+        if is_shelved:
+            copy_price(node)
+    unlock(node.site.address)
+
+
+@kernel
+def back_up(worker: Worker, node: Node, floor: float) -> int:
     """Answers moves again, dearest first, until the dearest is freshly answered; returns that move.
 
-    `floor` is a lower bound on the true price. Moves that cannot be the dearest are answered only until they
-    earn less than floor + slack * (dearest - floor). Among unanswered moves, `worker.move_bound` sets the order.
+    A move is answered only until it earns no more than the dearest fresh one, or than `floor`, a lower bound on
+    the true price. Among moves with no answer yet, `worker.move_bound` sets the order.
     """
     site, values, fresh = node.site, worker.move_value, worker.move_fresh
     for number in range(site.move_count):
@@ -104,12 +116,12 @@ def back_up(worker: Worker, node: Node, floor: float, slack: float) -> int:
             values[number] = 2 + worker.move_bound[number]
     dearest, top = floor, 0
     while not stopping(worker):
+        worker.work += site.move_count
         for number in range(site.move_count):
             top = number if values[number] > values[top] else top
         if fresh[top]:
             break
-        _answer_move(worker, node, top, floor + slack * (dearest - floor))
+        _answer_move(worker, node, top, dearest)
         values[top], fresh[top] = move_value(node, top), 1
         dearest = values[top] if values[top] > dearest else dearest
-    settle_price(node)
     return top

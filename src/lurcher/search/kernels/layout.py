@@ -7,7 +7,13 @@ thread runs. Writers hold the lock of the site that they change.
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from lurcher.search.kernels.native import Array, Ints, Reals, Record, Rows, ShortInts, ShortReals
+
+if TYPE_CHECKING:
+    from lurcher.search.kernels.draft_layout import Draft, Easel
+    from lurcher.search.kernels.lp_layout import CoverLP, MixLP
 
 
 class Channel(Record):
@@ -169,83 +175,6 @@ class Scan(Record):
     found_score: Reals
 
 
-class Basic(Record):
-    """A basic variable of the cover LP."""
-
-    role: int
-    index: int  # of its row, arc or candidate
-
-
-class Basics(Rows[Basic]):
-    pass
-
-
-class CoverLP(Record):
-    """See `cover_simplex`. Rows are the kinds that she can reach, and sources are the states with mass."""
-
-    belief: Reals
-    shelf: Shelf
-    rows: int
-    stride: int
-    row_of_kind: Ints
-    kind_of_row: Ints
-    ceiling: Reals
-    sources: int
-    source_mass: Reals
-    arc_start: Ints  # per source
-    key: Ints  # per source: the arc that takes whatever the basic arcs leave
-    key_flow: Reals
-    key_rate: Reals
-    arc_row: Ints
-    arc_source: Ints
-    arc_option: Ints
-    candidates: int
-    candidate_room: int
-    candidate: Parts
-    candidate_entry: Ints
-    candidate_price: Reals  # infinite while it is basic
-    candidate_gain: Reals
-    candidate_mass: Reals  # by [row, candidate]
-    basics: Basics
-    level: Reals  # of each basic variable
-    inverse: Reals  # by [row, basic variable]
-    dual: Reals
-    direction: Reals
-    kinks: Ints
-    kink_step: Reals
-    entering: Basic
-    objective: float
-    flow: Reals  # the proposal: per option
-    part_count: int
-    parts: Parts
-
-
-class MixLP(Record):
-    """See `mix_simplex`. A column is a move with a plan for each of its branches."""
-
-    belief: Reals
-    failed: int
-    rows: int
-    stride: int
-    sources: int
-    key_kind: Ints  # per state
-    option_of: Ints  # per slack variable
-    row_state: Ints
-    width: int  # of the tableau
-    tableau: Reals  # by [nonbasic variable, row]
-    gain: Reals
-    nonbasic: Ints
-    basic: Ints
-    level: Reals
-    original: Reals  # a new column before it is brought into the current basis
-    columns: int
-    column_room: int
-    column: Choices  # the proposal is in their chances; a move of -1 marks a free slot
-    payoff: Reals  # by [column, kind]
-    payoff_stride: int
-    flow: Reals  # the proposal: per option
-
-
 class Step(Record):
     """One round of a walk through the game."""
 
@@ -274,7 +203,7 @@ class Search(Record):
     pivot_allowance: int  # per row of an LP, before HiGHS takes over
     sites: Sites  # arguments of the current task
     nodes: Nodes
-    knobs: Reals
+    draft: Draft
 
 
 class Worker(Record):
@@ -292,6 +221,7 @@ class Worker(Record):
     scan: Scan
     cover: CoverLP
     mix: MixLP
+    easel: Easel
     depth: int
     path: Steps
     move_value: Reals
@@ -308,4 +238,3 @@ class Worker(Record):
     going: Reals
     carried: Reals  # from here on per state
     alpha: Reals
-    stats: Reals

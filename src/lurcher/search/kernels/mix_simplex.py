@@ -11,10 +11,11 @@ Variables are numbered: one slack per row (the last is for the chances), one per
 
 from __future__ import annotations
 
-from lurcher.search.kernels.layout import MixLP, Site, Worker
-from lurcher.search.kernels.machine import add_scaled, clear, copy, dot, padded
+from lurcher.search.kernels.layout import Site, Worker
+from lurcher.search.kernels.lp_layout import MixLP
 from lurcher.search.kernels.native import Reals, kernel
-from lurcher.search.kernels.tables import HUGE, cheapest_option, jitter, stopping
+from lurcher.search.kernels.tables import cheapest_option, jitter, room_to_fall, stopping
+from lurcher.search.kernels.vectors import LANES, add_scaled, clear, copy, dot, load, lowest, padded, store
 
 SPARE_COLUMNS = 96
 
@@ -83,7 +84,7 @@ def add_column(worker: Worker, site: Site, slot: int) -> None:
             gain += original[lp.nonbasic[at]] * lp.gain[at]
     lp.nonbasic[lp.width], lp.gain[lp.width] = rows + lp.sources + slot, gain
     lp.width += 1
-    worker.work += rows * (4 + 0.03 * lp.width)
+    worker.work += 100 + rows * (6 + 0.06 * lp.width)
 
 
 @kernel
@@ -101,12 +102,10 @@ def _steepest(lp: MixLP, least: float) -> int:
 
 @kernel
 def _blocking_row(lp: MixLP, column: Reals) -> int:
-    level, chosen, step = lp.level, -1, HUGE
-    for row in range(lp.rows):
-        room = (level[row] if level[row] > 0 else 0.0) + 1e-14
-        if column[row] > 1e-9 and room < step * column[row]:
-            chosen, step = row, room / column[row]
-    return chosen
+    for at in range(0, lp.rows, LANES):
+        store(lp.original + at, room_to_fall(load(lp.level + at), load(column + at)))
+    row = lowest(lp.original, lp.rows)
+    return row if lp.original[row] < 1e100 else -1
 
 
 @kernel
@@ -140,8 +139,7 @@ def run_simplex(worker: Worker) -> bool:
         if row < 0:
             return False
         _pivot(lp, entering, row)
-        worker.stats[7] += 1
-        worker.work += 60 + lp.rows * (2 + 0.04 * lp.width)
+        worker.work += 150 + lp.rows * (3 + 0.1 * lp.width)
     return False
 
 

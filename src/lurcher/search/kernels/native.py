@@ -14,11 +14,12 @@ import typing
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Self, TypeVar
+from weakref import WeakKeyDictionary
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import types
+from numba.core import compiler, types
 from numba.core.typing import templates
 from numba.extending import lower_builtin, lower_getattr_generic, lower_setattr_generic, models, register_model
 
@@ -27,6 +28,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 WORD = 8
 _NUMBERS = {"int": "int64", "float": "float64", "int32": "int32", "float32": "float32"}
+VALUE_TYPES = {"int32": types.int64, "float32": types.float64, "bool": types.boolean, "None": types.none}
+_COMPILED: WeakKeyDictionary[Any, dict[Any, Any]] = WeakKeyDictionary()  # the kernels in each entry's library
 _CLASSES: dict[str, Any] = {}
 
 
@@ -87,7 +90,7 @@ class Array(Handle, Generic[Item]):
     def view(self, count: int) -> np.ndarray:
         """The first items as a NumPy array over the same memory."""
         memory = (ctypes.c_char * (count * self.item_bytes())).from_address(self.address)
-        return np.frombuffer(memory, _NUMBERS.get(self.ITEM, "int64"))
+        return np.frombuffer(memoryview(memory), _NUMBERS.get(self.ITEM, "int64"))
 
 
 class Rows(Array[Item]):
@@ -130,8 +133,7 @@ def _stored_type(kind: str) -> types.Type:
 
 
 def _value_type(kind: str) -> types.Type:
-    wide = {"int32": types.int64, "float32": types.float64, "bool": types.boolean, "None": types.none}
-    return wide.get(kind) or _stored_type(kind)
+    return VALUE_TYPES.get(kind) or _stored_type(kind)
 
 
 def _slot(context: Any, builder: Any, base: Any, offset: Any, kind: str) -> Any:
@@ -146,7 +148,7 @@ def _item_offset(builder: Any, array: types.Type, index: Any) -> Any:
 class _FieldTyping(templates.AttributeTemplate):
     key = _HandleType
 
-    def generic_resolve(self, handle: _HandleType, name: str) -> types.Type | None:
+    def generic_resolve(self, handle: _HandleType, name: str) -> types.Type | None:  # type: ignore[override]
         fields = getattr(_CLASSES[handle.name], "FIELDS", {})
         return types.int64 if name == "address" else _value_type(fields[name][1]) if name in fields else None
 
@@ -201,33 +203,47 @@ def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> None:
     builder.store(context.cast(builder, args[2], signature.args[2], _stored_type(kind)), slot)
 
 
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
 def kernel(function: Function) -> Function:
-    """Compiles a function for other kernels to call, once, with the types in its annotations."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
-    resolve_call = dispatcher.get_call_template
+    """Lets entries and other kernels call a function, with the types in its annotations.
 
-    def compile_once(args: Any, keywords: Any) -> Any:
-        if not dispatcher.signatures:
+    Its code goes straight into the entry that needs it, and is optimised there once. As `njit` functions, the
+    kernels would each be optimised and assembled again at every level of calls above them.
+    """
+
+    class Typing(templates.AbstractTemplate):
+        key = function
+
+        def generic(self, _args: Any, _keywords: Any) -> Any:
             *arguments, result = map(_value_type, function.__annotations__.values())
-            dispatcher.compile(result(*arguments))
-            dispatcher.disable_compile()
-        return resolve_call(args, keywords)
+            return result(*arguments)
 
-    dispatcher.get_call_template = compile_once
-    return dispatcher
+    templates.infer_global(function, types.Function(Typing))
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        library = context.active_code_library
+        compiled = _COMPILED.setdefault(library, {})
+        if function not in compiled:
+            flags: Any = compiler.Flags()
+            flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+            flags.error_model = "numpy"
+            compiled[function] = compiler.compile_internal(
+                context.typing_context, context, library, function, signature.args, signature.return_type, flags, {}
+            ).fndesc
+        return context.call_internal(builder, compiled[function], signature, args)
+
+    return function
 
 
 def entry(function: Function) -> Function:
     """Compiles a function of ints and floats for Python to call, and keeps it on disk where it can."""
     # Numba only notices changes to the entry's own file, but it keeps one cache per name.
     function.__qualname__ += f"_{_SOURCES}"
+    options: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
+        return numba.njit(nogil=True, cache=True, **options)(function)
     except RuntimeError:  # no folder can be written
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+        return numba.njit(nogil=True, **options)(function)
 
 
 _SOURCES = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))).hexdigest()[:12]

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from lurcher.search.kernels.heap import allocate
 from lurcher.search.kernels.layout import Choice, Choices, Link, Links, Node, Site, Worker
-from lurcher.search.kernels.machine import add_scaled, call_python, clear, copy, dot, padded
+from lurcher.search.kernels.machine import call_python
 from lurcher.search.kernels.mix_simplex import add_column, drop_columns, open_lp, run_simplex, write_proposal
 from lurcher.search.kernels.native import WORD, Reals, kernel
 from lurcher.search.kernels.shelves import find_best, shelve
 from lurcher.search.kernels.tables import HUGE, add_payoff, carry, cheapest_option, reward, stopping, usable
+from lurcher.search.kernels.vectors import add_scaled, clear, copy, dot, padded
 
 _NODE_BYTES, _CHOICE_BYTES, _LINK_BYTES = Node.BYTES, Choice.BYTES, Link.BYTES
 _MOST_ROUNDS = 200
+_COLUMNS_A_ROUND = 12
+_IDLE_COLUMNS = 40  # with more than this in the tableau, the unused ones are dropped
 
 
 @kernel
@@ -57,6 +60,8 @@ def best_plan(worker: Worker, site: Site, belief: Reals, link: Link) -> float:
     if not shelf.count:
         return 0.0
     find_best(worker, shelf, belief, -1.0, 1)
+    if not worker.scan.found:
+        return 0.0
     entry, value = shelf.entries[worker.scan.found_entry[0]], 0.0
     shelf.clock += 1
     entry.used, link.node, link.mirror = shelf.clock, entry.node, entry.mirror
@@ -70,7 +75,6 @@ def best_plan(worker: Worker, site: Site, belief: Reals, link: Link) -> float:
 def price_moves(worker: Worker, site: Site, landing: Reals) -> float:
     """His best reply to a landing. Leaves each move's value in `move_bound`, and its plans in `offers`."""
     best = 0.0
-    worker.stats[6] += 1
     for number in range(site.move_count):
         move, onward = site.moves[number], 0.0
         for index in range(move.first_branch, move.end_branch):
@@ -82,7 +86,7 @@ def price_moves(worker: Worker, site: Site, landing: Reals) -> float:
                 best_plan(worker, branch.target, worker.carried, worker.offers[index])
         value = worker.move_bound[number] = reward(move, landing) + site.discount * onward
         best = value if value > best else best
-    worker.work += site.branch_count * (20 + 3 * site.kinds)
+    worker.work += site.branch_count * (130 + 4 * site.kinds)
     return best
 
 
@@ -131,7 +135,7 @@ def _offer_best_moves(worker: Worker, site: Site, to_beat: float) -> bool:
         best = 0
         for number in range(site.move_count):
             best = number if bounds[number] > bounds[best] else best
-        if bounds[best] <= to_beat or added >= worker.search.knobs[8]:
+        if bounds[best] <= to_beat or added >= _COLUMNS_A_ROUND:
             break
         bounds[best] = -HUGE
         added += _offer_column(worker, site, best, worker.offers + site.moves[best].first_branch, to_beat)
@@ -195,8 +199,8 @@ def _start_from(worker: Worker, site: Site, belief: Reals, plan: Node) -> None:
 
 
 @kernel
-def raise_lower(worker: Worker, site: Site, belief: Reals, link: Link) -> float:
-    """Backs up the lower bound at a belief that sums to 1, and returns it.
+def raise_lower(worker: Worker, site: Site, belief: Reals, link: Link) -> None:
+    """Backs up the lower bound at a belief that sums to 1.
 
     First the belief is turned, in place, by the mirror through which the best plan so far sees it; that mirror
     and the best plan are left in `link`. Her best landing from the turned belief is left in `worker.landing`.
@@ -208,7 +212,6 @@ def raise_lower(worker: Worker, site: Site, belief: Reals, link: Link) -> float:
         for state in range(site.states):
             belief[site.mirror_states[link.mirror * site.states + state]] = worker.carried[state]
     _start_from(worker, site, belief, link.node)
-    worker.stats[5] += 1
     value, reply, cautious = _solve_master(worker, site), HUGE, False
     copy(worker.trial_landing, worker.master_landing, site.kinds)
     for _ in range(_MOST_ROUNDS):
@@ -218,7 +221,7 @@ def raise_lower(worker: Worker, site: Site, belief: Reals, link: Link) -> float:
             copy(worker.landing, worker.trial_landing, site.kinds)
         if reply - value < tolerance or stopping(worker):
             break
-        if not lp.failed and lp.width - lp.sources > worker.search.knobs[9]:
+        if not lp.failed and lp.width - lp.sources > _IDLE_COLUMNS:
             drop_columns(lp, tolerance if lp.width - lp.sources < lp.column_room - 32 else 0.0)
         if _offer_best_moves(worker, site, value + 1e-3 * tolerance):
             value, cautious = _solve_master(worker, site), True
@@ -229,12 +232,10 @@ def raise_lower(worker: Worker, site: Site, belief: Reals, link: Link) -> float:
         else:
             break
         # The LP's own flow swings widely; pricing between it and the best one so far needs fewer rounds.
-        share = worker.search.knobs[10] if cautious else 0.0
+        share = 0.4 if cautious else 0.0
         clear(worker.trial_landing, site.kinds)
         add_scaled(worker.trial_landing, share, worker.landing, site.kinds)
         add_scaled(worker.trial_landing, 1 - share, worker.master_landing, site.kinds)
-    if value <= before + worker.search.knobs[11] * tolerance:
-        return before
-    worker.gained += value - before
-    link.node = _keep_mix(worker, site)
-    return value
+    if value > before + tolerance / 2:
+        worker.gained += value - before
+        link.node = _keep_mix(worker, site)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from lurcher.search.kernels.landings import new_landing
 from lurcher.search.kernels.layout import Node, Nodes, Site, Sites, Worker
-from lurcher.search.kernels.machine import clear
 from lurcher.search.kernels.native import kernel
 from lurcher.search.kernels.plans import add_choice, new_plan
 from lurcher.search.kernels.shelves import shelve
 from lurcher.search.kernels.tables import add_payoff, cheapest_option, stopping
+from lurcher.search.kernels.vectors import clear
+
+_SWEEPS = 30
 
 
 @kernel
@@ -40,17 +42,16 @@ def plant_roots(worker: Worker) -> None:
 
 
 @kernel
-def plant_random_walk(worker: Worker, sites: Sites, count: int, plans: Nodes, sweeps: int) -> None:
-    """Gives the sites numbered below `count` the value of moving at random, counting 0 beyond them."""
+def plant_random_walk(worker: Worker, sites: Sites, count: int, plans: Nodes) -> None:
+    """Gives all sites, which are listed by number, the value of moving at random."""
     for number in range(count):
         plans[number] = _even_mix(worker, sites[number])
     for number in range(count):
         site, links = sites[number], plans[number].choices[0].links
         for branch in range(site.branch_count):
-            if site.branches[branch].target.number < count:
-                links[branch].node = plans[site.branches[branch].target.number]
+            links[branch].node = plans[site.branches[branch].target.number]
     # Values rise from 0 towards the fixed point, so each sweep leaves promises that are kept.
-    for _ in range(sweeps):
+    for _ in range(_SWEEPS):
         for number in range(0 if stopping(worker) else count, 0, -1):
             _revalue(worker, plans[number - 1])
     for number in range(count):

@@ -4,20 +4,12 @@ from __future__ import annotations
 
 from lurcher.search.kernels.heap import allocate
 from lurcher.search.kernels.layout import Entries, Entry, Node, Scan, Shelf, Worker
-from lurcher.search.kernels.machine import (
-    SHORT_LANES,
-    any_above,
-    fence,
-    load,
-    plus_scaled,
-    store,
-    try_lock,
-    unlock,
-    zeros,
-)
+from lurcher.search.kernels.machine import fence, lock, unlock
 from lurcher.search.kernels.native import Ints, Reals, ShortReals, kernel
+from lurcher.search.kernels.vectors import SHORT_LANES, any_above, load, store, zeros
 
-MOST_FOUND = 32
+MOST_FOUND = 8
+_MEMORY = 0.3  # an entry is dropped if it has not helped in this last share of its shelf's life
 _SINGLE_ERROR = 1e-6  # a scan's scores are right to about this
 _SHELF_BYTES, _ENTRY_BYTES = Shelf.BYTES, Entry.BYTES
 
@@ -56,12 +48,12 @@ def find_best(worker: Worker, shelf: Shelf, weights: Reals, least: float, most: 
     coordinates[terms], factors[terms] = width, -1.0
     scan.count, scan.found = terms + 1, 0
     margin = _SINGLE_ERROR if worker.tolerance < 4 * _SINGLE_ERROR else 0.0
-    worker.work += 0.03 * count * terms + 30
+    worker.work += 0.1 * count * terms + 30
     for first in range(0, count, SHORT_LANES):
         tile = shelf.tiles + first * (width + 1)
         scores = zeros(tile)
         for term in range(terms + 1):
-            scores = plus_scaled(scores, factors[term], load(tile + coordinates[term] * SHORT_LANES))
+            scores = scores + factors[term] * load(tile + coordinates[term] * SHORT_LANES)
         if not any_above(scores, least - margin):
             continue
         store(scan.scores, scores)
@@ -92,9 +84,9 @@ def _append(shelf: Shelf, node: Node, mirror: int, order: Ints, used: int) -> No
 
 
 @kernel
-def _roomier(worker: Worker, old: Shelf, width: int, wanted: int, memory: float) -> Shelf:
-    """A copy with room for more, without the entries that have not helped for a large share of its life."""
-    since = old.clock * (1 - memory) - 200
+def _roomier(worker: Worker, old: Shelf, width: int, wanted: int) -> Shelf:
+    """A copy with room for more, without the entries that no longer help."""
+    since = old.clock * (1 - _MEMORY) - 200
     kept = 0
     for index in range(old.count):
         kept += old.entries[index].used >= since
@@ -126,12 +118,6 @@ def _repeats_a_mirror(node: Node, orders: Ints, mirror: int, width: int) -> bool
 
 
 @kernel
-def lock(address: int) -> None:
-    while not try_lock(address):
-        pass
-
-
-@kernel
 def shelve(worker: Worker, node: Node) -> None:
     """Offers a finished node at its site, through each mirror that shows it differently."""
     site, is_landing = node.site, node.covers.address != 0
@@ -141,7 +127,7 @@ def shelve(worker: Worker, node: Node) -> None:
     shelf = site.landings if is_landing else site.plans
     if shelf.count + site.mirror_count > shelf.capacity:
         worker.held = site.address
-        shelf = _roomier(worker, shelf, width, site.mirror_count, worker.search.knobs[0 if is_landing else 1])
+        shelf = _roomier(worker, shelf, width, site.mirror_count)
         worker.held = 0
     for mirror in range(site.mirror_count):
         if not _repeats_a_mirror(node, orders, mirror, width):
@@ -162,3 +148,9 @@ def copy_price(node: Node) -> None:
     for index in range(shelf.count):
         if shelf.entries[index].node.address == node.address:
             _column(shelf, index)[shelf.width * SHORT_LANES] = node.price
+
+
+@kernel
+def copy_prices(shelf: Shelf) -> None:
+    for index in range(shelf.count):
+        _column(shelf, index)[shelf.width * SHORT_LANES] = shelf.entries[index].node.price

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from lurcher.search.kernels.layout import Branch, Links, Move, Site, Worker
-from lurcher.search.kernels.machine import call_python, clear, copy, fence
+from lurcher.search.kernels.machine import call_python, fence
 from lurcher.search.kernels.native import Reals, kernel
+from lurcher.search.kernels.vectors import Vector, at_least, clear, copy, where_below
 
 HUGE = 1e300
 
@@ -35,6 +36,13 @@ def uniform(worker: Worker) -> float:
 def jitter(worker: Worker, index: int) -> float:
     """A tiny amount, different for each index, that breaks the ties of a degenerate LP."""
     return 1e-4 * worker.tolerance * (1 + (index * 40503 & 65535) / 65536)
+
+
+@kernel
+def room_to_fall(level: Vector, falling: Vector) -> Vector:
+    """The ratio test, lane by lane; at least 1e100 for what does not fall. Among ties it prefers large pivots."""
+    none = level - level
+    return (at_least(level, 0.0) + 1e-14) / where_below(falling, none + 1e-9, none + 1e-120, falling)
 
 
 @kernel

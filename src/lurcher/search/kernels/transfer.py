@@ -99,10 +99,16 @@ def _read_plans(worker: Worker, census: Census, flat: FlatPlans, sites: Sites) -
             plan.values[state] = flat.alpha[flat.alpha_start[number] + state]
     for number in range(census.plan_count):
         for choice in range(flat.choice_start[number], flat.choice_start[number + 1]):
-            links, first = add_choice(census.plans[number], flat.move[choice], flat.chance[choice]), flat.link_start[choice]
+            links, first = (
+                add_choice(census.plans[number], flat.move[choice], flat.chance[choice]),
+                flat.link_start[choice],
+            )
             for at in range(first, flat.link_start[choice + 1]):
                 if flat.link_node[at] >= 0:
-                    links[at - first].node, links[at - first].mirror = census.plans[flat.link_node[at]], flat.link_mirror[at]
+                    links[at - first].node, links[at - first].mirror = (
+                        census.plans[flat.link_node[at]],
+                        flat.link_mirror[at],
+                    )
         shelve(worker, census.plans[number])
 
 
@@ -128,7 +134,9 @@ def _read_cover(worker: Worker, census: Census, flat: FlatLandings, number: int)
 
 
 @entry
-def read_in(worker_address: int, census_address: int, plans_address: int, landings_address: int, sites_address: int) -> None:
+def read_in(
+    worker_address: int, census_address: int, plans_address: int, landings_address: int, sites_address: int
+) -> None:
     """Shelves the nodes of a verified certificate, whose positions are these ready sites."""
     worker, census = Worker(worker_address), Census(census_address)
     flat, sites = FlatLandings(landings_address), Sites(sites_address)
