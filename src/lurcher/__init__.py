@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from lurcher.games.osposg import read_game, write_game
     from lurcher.games.pursuit import PursuitGame
     from lurcher.maps import read_map
+    from lurcher.report import write_report
     from lurcher.strategies.evaluate import evaluate
     from lurcher.strategies.plan import export_plan, read_plan
     from lurcher.strategies.result import Result
@@ -35,6 +36,7 @@ _HOMES = {
     "simulate": "strategies.simulate",
     "verify": "strategies.verify",
     "write_game": "games.osposg",
+    "write_report": "report",
 }
 _MODULES = ("exact", "plot")
 
@@ -55,6 +57,7 @@ __all__ = [
     "sweep",
     "verify",
     "write_game",
+    "write_report",
 ]
 
 
