@@ -22,6 +22,7 @@ _LEAST_GARBAGE = 100e6  # bytes
 _CHECKPOINT_SECONDS = 10.0
 _PATIENCE = 300  # fruitless trials in a row
 _EXPLORING, _NOISE = (0.05, 0.3), (0.2, 0.8)  # in self-play
+_ROUNDING = 1e-11  # a trial that gains less has gained nothing
 _BLEND = (0.3, 0.8)  # the upper bound's part in her flow during a trial
 
 
@@ -147,6 +148,6 @@ class _Search:
         blend = 0.0 if self.fruitless % 2 else self.random.uniform(*_BLEND)
         allowed = max(0.98 * self.watch.settings.gap / self.game.scale, 0.3 * gap) * 0.9**self.fruitless
         self.engine.perform(worker, tasks.TRIAL, self.tolerance, allowed, blend)
-        self.fruitless = self.fruitless + 1 if worker.gained < worker.tolerance else 0
+        self.fruitless = self.fruitless + 1 if worker.gained < max(worker.tolerance, _ROUNDING) else 0
         if self.fruitless > _PATIENCE:
             self.crew.end("stalled")

@@ -1,0 +1,62 @@
+"""Both simplexes against HiGHS, on the shelves that real searches leave."""
+
+import numpy as np
+import pytest
+
+import lurcher
+from lurcher.search import rescue
+from lurcher.search.engine import PIVOT_ALLOWANCE, Engine
+from lurcher.search.kernels.covers import cost, find_cover
+from lurcher.search.kernels.layout import Cover, Site, Worker
+from lurcher.search.kernels.native import Reals, entry
+from lurcher.search.kernels.plans import raise_lower
+from lurcher.search.memory import Arena
+from lurcher.settings import Settings, Watch
+
+GAMES = {
+    "grid": lambda: lurcher.PursuitGame(lurcher.read_map("grid:4x5"), [0, 1]),
+    "swaps": lambda: lurcher.PursuitGame(lurcher.read_map("grid:3x5"), [0, 5], wait=False, swap_capture=True),
+    "sight": lambda: lurcher.PursuitGame(lurcher.read_map("demo"), ["hall"], sight=1, exits=["porch"]),
+    "general": lambda: lurcher.StochasticGame(
+        np.random.default_rng(1).dirichlet(np.full(10, 0.2), (5, 3, 3)).reshape(5, 3, 3, 2, 5),
+        np.random.default_rng(2).normal(size=(5, 3, 3)),
+        discount=0.8,
+    ),
+}
+
+
+@entry
+def optimum(worker_address, site_address, belief_address, of_cover):
+    worker, site, belief = Worker(worker_address), Site(site_address), Reals(belief_address)
+    if of_cover:
+        return cost(find_cover(worker, site, belief, 1.0, Cover(0), 0.0))
+    raise_lower(worker, site, belief, worker.link)
+    value = 0.0
+    for state in range(site.states):
+        value += belief[state] * worker.alpha[state]
+    return value
+
+
+@pytest.mark.parametrize("name", GAMES)
+@pytest.mark.parametrize("of_cover", [True, False], ids=["cover", "mix"])
+def test_our_optimum_is_that_of_highs(name, of_cover, monkeypatch):
+    game, rng, arena = GAMES[name](), np.random.default_rng(0), Arena()
+    certificate = lurcher.solve(game, gap=1e-3, time_limit=0.4, threads=1).certificate
+    asked, solve_lp = [], rescue.solve_lp
+    monkeypatch.setattr(rescue, "solve_lp", lambda *problem: asked.append(1) or solve_lp(*problem))
+
+    def solved(position, belief, allowance):
+        with Engine(game, 1, Watch(Settings())) as engine:
+            engine.restore(certificate)
+            engine.search.pivot_allowance, engine.workers[0].tolerance = allowance, 1e-8
+            asked.clear()
+            site = engine.atlas.site(position)
+            return optimum(engine.workers[0].address, site.address, arena.reals(belief).address, of_cover), len(asked)
+
+    for _ in range(8):
+        position = certificate.positions[rng.integers(1, len(certificate.positions))]
+        belief = rng.dirichlet(np.full(game.stage(position).states, rng.choice([0.1, 1])))
+        ours, rescues = solved(position, belief, PIVOT_ALLOWANCE)
+        theirs, calls = solved(position, belief, 0)
+        assert ours == pytest.approx(theirs, abs=1e-7)
+        assert (rescues, calls > 0 or theirs == 0) == (0, True)
