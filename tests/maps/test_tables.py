@@ -1,5 +1,7 @@
 """Edge lists, matrices and weights."""
 
+import re
+
 import networkx as nx
 import pytest
 
@@ -155,3 +157,27 @@ def test_weights(write, text):
 def test_bad_weights(write, text, message):
     with pytest.raises(InputError, match=message):
         read_weights(write("w.csv", text))
+
+
+def test_two_rows_that_could_be_either_table(read, spell):
+    graph = read("a.txt", "0 5\n5 0\n")
+    assert spell(graph) == "0-5"
+    assert "--format matrix or --format edgelist" in graph.graph["warnings"]
+    for format, edges in (("matrix", "0-1"), ("edgelist", "0-5")):
+        graph = read("a.txt", "0 5\n5 0\n", format=format)
+        assert spell(graph) == edges
+        assert "--format" not in graph.graph["warnings"]
+
+
+def test_a_title_that_could_be_the_labels_of_a_matrix(read, spell):
+    rows = "0 1 0\n1 0 1\n0 1 0\n"
+    assert re.search(
+        'line 1.*title, begin the line with "# "', read("a.txt", "My floor plan\n" + rows).graph["warnings"]
+    )
+    for text, edges in (
+        ("# My floor plan\n" + rows, "0-1 1-2"),
+        ("a b c\n" + rows, "a-b b-c"),
+        ("hall lab den\nhall 0 1 0\nlab 1 0 1\nden 0 1 0\n", "den-lab hall-lab"),
+    ):
+        graph = read("a.txt", text)
+        assert (spell(graph), graph.graph["warnings"]) == (edges, "")

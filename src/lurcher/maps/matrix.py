@@ -7,7 +7,7 @@ from lurcher.errors import InputError
 from lurcher.maps.draft import Draft, Source, number
 from lurcher.maps.header import TOP_ROWS, has_familiar_header
 from lurcher.maps.limits import check_size
-from lurcher.maps.table import SAMPLE_LINES, Row, read_table
+from lurcher.maps.table import SAMPLE_LINES, SPACE, Row, read_table
 from lurcher.maps.text import quote
 
 _WORDS = {"": 0.0, "-": 0.0, "false": 0.0, "true": 1.0, "x": 1.0, "0": 0.0, "1": 1.0}
@@ -78,7 +78,12 @@ def _has_matrix_entries(square: _Square, source: Source) -> bool:
     hollow = not any(values[index][index] for index in range(size))
     if size <= 2:
         lengths = hollow and not all(cell.isdigit() for cell in square.rows[0].cells)
-        return size == 2 and (bits or lengths) and symmetric and not (square.row_labels or square.column_labels)
+        possible = size == 2 and symmetric and not (square.row_labels or square.column_labels)
+        if possible and hollow and not (bits or lengths):
+            source.warn(
+                "this is read as an edge list, but it could be a matrix. Say --format matrix or --format edgelist."
+            )
+        return possible and (bits or lengths)
     if bits or (symmetric and hollow) or (size > 4 and not square.column_labels):
         return True
     if hollow or (size > 3 and symmetric):
@@ -89,10 +94,16 @@ def _has_matrix_entries(square: _Square, source: Source) -> bool:
 
 
 def read(source: Source) -> Draft:
-    rows = read_table(source).rows
-    square = _find_square(rows)
+    table = read_table(source)
+    square = _find_square(table.rows)
     if square is None:
-        raise _explain(rows, source)
+        raise _explain(table.rows, source)
+    if table.delimiter == SPACE and not square.row_labels and _could_be_a_title(square.column_labels or []):
+        source.warn(
+            f"the words of {quote(' '.join(square.column_labels or []))} are read as the names of the vertices. "
+            'If they are a title, begin the line with "# ". If they are names, put them before the rows too.',
+            table.rows[-len(square.rows) - 1].line,
+        )
     tails = square.row_labels or square.column_labels or [str(index) for index in range(len(square.rows))]
     heads = square.column_labels or tails
     draft = Draft()
@@ -113,6 +124,11 @@ def read(source: Source) -> Draft:
             "so the map is directed. Say --undirected if every edge goes both ways."
         )
     return draft
+
+
+def _could_be_a_title(words: list[str]) -> bool:
+    """Single letters and numbered names such as v1 are plainly labels."""
+    return any(len(word) > 1 and not word[-1].isdigit() for word in words)
 
 
 def _entry(cell: str) -> float | None:
