@@ -187,3 +187,28 @@ def test_general_games_have_no_plans(solved):
     for attempt in (lambda result: evaluate(result.game, "sweep"), export_plan):
         with pytest.raises(InputError, match="needs a pursuit game"):
             attempt(solved("noisy"))
+
+
+@pytest.mark.filterwarnings("ignore::lurcher.errors.LurcherWarning")
+@pytest.mark.parametrize("seed", range(16))
+def test_the_exported_plan_is_the_played_strategy_move_for_move(random_game, tmp_path, monkeypatch, seed):
+    monkeypatch.setattr("lurcher.strategies.flat_plan._NODES_AT_ONCE", 3)
+    monkeypatch.setattr("lurcher.strategies.plan._NODES_AT_ONCE", 3)
+    game = random_game(seed, horizon=3 if seed % 3 == 0 else None)
+    result = lurcher.solve(game, gap=0.05, threads=1)
+    plan, played = export_plan(result), result.pursuer._routine
+    plan.save(tmp_path / "plan")
+    assert json.loads((tmp_path / "plan").read_text()) == plan.to_dict() == read_plan(tmp_path / "plan").to_dict()
+    waiting = [(node, played.first(seen)) for seen, node in {-1: plan.start, **plan.start_seen}.items()]
+    states = dict(waiting)
+    for node, state in waiting:
+        assert tuple(plan.at[node]) == played.at(state)
+        moves = range(*plan.move_start[node : node + 2])
+        for move, (chance, to, after) in zip(moves, played.choices(state), strict=True):
+            assert (plan.chance[move], tuple(plan.to[move])) == (pytest.approx(chance), to)
+            assert plan.sightings(move).keys() == game.board.seen(to)
+            for seen, following in {-1: plan.next[move], **plan.sightings(move)}.items():
+                if following not in states:
+                    waiting.append((following, played.following(after, seen)))
+                assert states.setdefault(following, waiting[-1][1]) == played.following(after, seen)
+    assert len(set(states.values())) == len(plan)

@@ -12,7 +12,7 @@ from lurcher.strategies.play import start_of
 from lurcher.strategies.routine import RoutinePursuer
 
 _REPLAYS = 6
-_BELIEF_SECONDS = 0.7  # for all replays; only the first is shown with its belief unfinished
+_BELIEF_SECONDS = 0.5  # for all replays; only the first is shown with its belief unfinished
 _MOVES_SHOWN = 12
 _FAINTEST = 0.0005  # of the likeliest vertex
 

@@ -4,14 +4,19 @@ Each node is packed once, in its own labelling of the vertices. The script undoe
 writing out every mirror image would multiply the plan by the size of the group.
 """
 
-import heapq
-from functools import lru_cache
+import itertools
 from typing import Any, NamedTuple
 
-from lurcher.games.stage import UNSEEN
-from lurcher.strategies.play import start_of
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from lurcher.games.stage import UNSEEN, Ints
+from lurcher.strategies.certificate import IDLE
+from lurcher.strategies.fitting import owners
+from lurcher.strategies.flat_plan import FlatPlan, first_states, flattened
 from lurcher.strategies.pursuer import SolvedRoutine
 from lurcher.strategies.routine import Idle
+from lurcher.strategies.structure import gather
 
 LEFT_OUT = -1  # in place of a node that did not fit
 IDLING = -2  # in place of a node: each unit waits if it may, and otherwise takes its first edge
@@ -33,35 +38,37 @@ class PackedPlan(NamedTuple):
 
 def pack(routine: SolvedRoutine, most_links: int) -> PackedPlan:
     """Take nodes in order of their likeliest path from the start, until they hold this many links."""
-    game = routine.game
-    sightings = lru_cache(50_000)(lambda units: (UNSEEN, *sorted(game.board.seen(units))))
-    numbers, best = {IDLING: IDLING}, dict[int, float]()
-    queue: list[tuple[float, int]] = []
+    game, flat = routine.game, flattened(routine)
+    roots = [(IDLE, 0) if isinstance(state, Idle) else state for state in first_states(routine).values()]
+    reached = _likeliest_first(flat, [node for node, _ in roots if node != IDLE], min(max(game.discount, 0.5), 0.99))
+    sizes = np.diff(flat.link_start[flat.move_start])[reached]
+    kept = reached[np.cumsum(sizes) - sizes < most_links]
+    numbers = np.full(len(flat.at) + 1, LEFT_OUT)
+    numbers[kept], numbers[IDLE] = np.arange(len(kept)), IDLING
 
-    def link(state: Any, odds: float) -> tuple[int, int]:
-        if isinstance(state, Idle):
-            return IDLING, 0
-        if odds > best.get(state[0], -1.0):
-            best[state[0]] = odds
-            heapq.heappush(queue, (-odds, state[0]))
-        return state
+    moves = gather(flat.move_start, kept)[0]
+    links = gather(flat.link_start, moves)[0]
+    pairs = np.column_stack([numbers[flat.node[links]], flat.frame[links] * (flat.node[links] != IDLE)])
+    following = _split(pairs.ravel().tolist(), 2 * np.diff(flat.link_start)[moves])
+    rows = zip(flat.chance[moves].tolist(), flat.to[moves].tolist(), following, strict=True)
+    nodes = _split(
+        [[float(f"{chance:.6g}"), *to, *after] for chance, to, after in rows], np.diff(flat.move_start)[kept]
+    )
+    start = [number for node, frame in roots for number in (numbers.item(node), frame)]
+    return PackedPlan(start, nodes, game.tables.group, len(kept) == len(reached))
 
-    start = [number for seen in sightings(start_of(game)) for number in link(routine.first(seen), 1.0)]
-    nodes: list[list[list[Any]]] = []
-    links, fading = 0, min(max(game.discount, 0.5), 0.99)
-    while queue and links < most_links:
-        if (node := heapq.heappop(queue)[1]) in numbers:
-            continue
-        numbers[node], moves = len(nodes), []
-        for chance, to, after in routine.choices((node, 0)):
-            move: list[Any] = [float(f"{chance:.6g}"), *to]
-            odds = best[node] * chance * fading
-            for seen in sightings(to):
-                move += link(routine.following(after, seen), odds if seen == UNSEEN else odds * _AFTER_A_SIGHTING)
-                links += 1
-            moves.append(move)
-        nodes.append(moves)
-    start[::2] = [numbers.get(node, LEFT_OUT) for node in start[::2]]
-    for move in (move for moves in nodes for move in moves):
-        move[1 + game.units :: 2] = [numbers.get(node, LEFT_OUT) for node in move[1 + game.units :: 2]]
-    return PackedPlan(start, nodes, game.tables.group, best.keys() <= numbers.keys())
+
+def _likeliest_first(flat: FlatPlan, roots: list[int], fading: float) -> Ints:
+    """The nodes that can be reached."""
+    if not roots:
+        return np.arange(0)
+    move, live = owners(flat.link_start), flat.node != IDLE
+    surprise = -np.log(flat.chance[move]) - np.log(fading * np.where(flat.seen == UNSEEN, 1.0, _AFTER_A_SIGHTING))
+    starts = np.append(0, np.cumsum(live))[flat.link_start[flat.move_start]].astype(np.int32)
+    arcs = csr_array((surprise[live], flat.node[live].astype(np.int32), starts), shape=(len(flat.at),) * 2)
+    distance = csgraph.dijkstra(arcs, indices=roots, min_only=True)
+    return np.argsort(distance, kind="stable")[: np.isfinite(distance).sum()]
+
+
+def _split(items: list[Any], sizes: Ints) -> list[list[Any]]:
+    return [items[first:end] for first, end in itertools.pairwise([0, *sizes.cumsum().tolist()])]

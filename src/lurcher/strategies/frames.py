@@ -24,9 +24,9 @@ class Frames:
         self.game, self.image = game, game.tables.group
         self._numbers = {image: number for number, image in enumerate(self.image)}
         self.origin = [sorted(range(len(image)), key=image.__getitem__) for image in self.image]
-        self._then = [[self._numbers[tuple(b[v] for v in a)] for b in self.image] for a in self.image]
+        self.then = [[self._numbers[tuple(b[v] for v in a)] for b in self.image] for a in self.image]
         self.move = lru_cache(100_000)(self._move)
-        self._mirrors = lru_cache(None)(self._find_mirrors)
+        self.mirrors = lru_cache(None)(self._find_mirrors)
         self._moves = lru_cache(2_000)(self._index_moves)
 
     def __reduce__(self) -> tuple[type, tuple[PursuitGame]]:
@@ -34,7 +34,7 @@ class Frames:
 
     def mirrored(self, frame: int, position: Position, mirror: int) -> int:
         """The frame of a node that is referred to through a mirror."""
-        return self._then[frame][self._mirrors(position)[mirror]] if mirror else frame
+        return self.then[frame][self.mirrors(position)[mirror]] if mirror else frame
 
     def turns(self, position: Position, frame: int, units: Units, to: Units) -> dict[int, Turn]:
         """The branches of a legal move on the map, by the vertex on which she is seen."""
@@ -49,7 +49,7 @@ class Frames:
         turns = {}
         for offset, branch in enumerate(moves[number].branches):
             seen = UNSEEN if branch.observation == UNSEEN else origin[branch.observation]
-            turns[seen] = Turn(offset, before + offset, branch, self._then[frame][branch.turn])
+            turns[seen] = Turn(offset, before + offset, branch, self.then[frame][branch.turn])
         return tuple(origin[end] for end in moves[number].action), turns
 
     def _find_mirrors(self, position: Position) -> list[int]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import itertools
 import json
 import numbers
 import os
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 VERSION = 1
 MAX_FILE_BYTES = 1 << 30
+_NODES_AT_ONCE = 20_000
 _SUM_TOLERANCE = 1e-5  # allows for probabilities printed with six decimals
 
 
@@ -69,9 +72,31 @@ class Plan:
         encode = json.JSONEncoder(separators=(",", ":")).encode
         with write_atomically(path) as file:
             file.write(f'{encode(self._head())[:-1]},"nodes":['.encode())
-            for node in range(len(self)):
-                file.write(f"{',' if node else ''}\n{encode(self._node(node))}".encode())
+            for first in range(0, len(self), _NODES_AT_ONCE):
+                lines = self._lines(first, min(first + _NODES_AT_ONCE, len(self)))
+                file.write(((",\n" if first else "\n") + ",\n".join(lines)).encode())
             file.write(b"\n]}\n")
+
+    def _lines(self, first: int, end: int) -> list[str]:
+        """The JSON of some nodes. Encoding them one by one would take minutes for a building."""
+        names = np.array([json.dumps(name) for name in self.names], object)
+
+        def listed(teams: Ints) -> list[str]:
+            return list(map(",".join, zip(*names[teams.T].tolist(), strict=True)))
+
+        moves = slice(self.move_start[first], self.move_start[end])
+        chances, which = np.unique(self.chance[moves], return_inverse=True)
+        chances = np.array(list(map(repr, chances.tolist())), object)[which].tolist()
+        rows = zip(chances, listed(self.to[moves]), self.next[moves].tolist(), strict=True)
+        texts = [f'{{"p":{chance},"to":[{to}],"next":{following}}}' for chance, to, following in rows]
+        for move in np.flatnonzero(np.diff(self.seen_start[moves.start : moves.stop + 1])).tolist():
+            seen = ",".join([f"{names[vertex]}:{node}" for vertex, node in self.sightings(moves.start + move).items()])
+            texts[move] = f'{texts[move][:-1]},"seen":{{{seen}}}}}'
+        spans = itertools.pairwise((self.move_start[first : end + 1] - moves.start).tolist())
+        return [
+            f'{{"at":[{at}],"moves":[{",".join(texts[slice(*span)])}]}}'
+            for at, span in zip(listed(self.at[first:end]), spans, strict=True)
+        ]
 
     def _head(self) -> dict[str, Any]:
         return {"version": VERSION, "start": self.start, **self._seen(self.start_seen)}
@@ -140,7 +165,7 @@ def read_plan(path: FilePath) -> Plan:
             raise InputError(f"the file is too large; the limit is {MAX_FILE_BYTES >> 20:,} MB")
         if not Path(path).is_file() and not Path(path).is_fifo():
             raise InputError("it is not a file")
-        return parse_plan(json.loads(Path(path).read_bytes()))
+        return _parse_json(Path(path).read_bytes())
     except OSError as error:
         raise InputError(f"cannot read the plan {path}: {error.strerror}") from error
     except InputError as error:
@@ -151,12 +176,23 @@ def read_plan(path: FilePath) -> Plan:
         raise InputError(f"{path} is not a plan in JSON; `lurcher export` makes one from a stored run") from error
 
 
+def _parse_json(text: bytes) -> Plan:
+    """A plan laid out as `Plan.save` does is read node by node, in a fraction of the memory."""
+    if text.startswith(b'{"version":%d,' % VERSION) and text.endswith(b"}\n]}\n"):
+        head, _, body = text[:-4].partition(b',"nodes":[\n')
+        lines = body.split(b",\n")
+        del body
+        with contextlib.suppress(ValueError):  # the plain way finds the same fault, if it is one, and names its line
+            return _Parser(len(lines)).plan(json.loads(head + b"}"), map(json.loads, map(bytes.decode, lines)))
+    return parse_plan(json.loads(text))
+
+
 def parse_plan(data: Any) -> Plan:
     if not isinstance(data, Mapping) or not isinstance(data.get("nodes"), list) or not data["nodes"]:
         raise InputError('a plan is an object with a list of "nodes", at least one')
     if (version := data.get("version", VERSION)) != VERSION:
         raise InputError(f"the plan has version {version!r}, and this Lurcher reads version {VERSION}")
-    return _Parser(data["nodes"]).plan(data)
+    return _Parser(len(data["nodes"])).plan(data, data["nodes"])
 
 
 def checked_chances(chances: list[Any]) -> list[float]:
@@ -172,32 +208,33 @@ def checked_chances(chances: list[Any]) -> list[float]:
 
 
 class _Parser:
-    def __init__(self, nodes: list[Any]) -> None:
-        self._nodes, self._builder = nodes, PlanBuilder()
+    def __init__(self, size: int) -> None:
+        self._size, self._builder = size, PlanBuilder()
         self._names: dict[str, int] = {}
         self._units = 0
 
-    def plan(self, data: Mapping[str, Any]) -> Plan:
+    def plan(self, data: Mapping[str, Any], nodes: Iterable[Any]) -> Plan:
         start, start_seen = self._index(data.get("start"), '"start"'), self._sightings(data)
-        for number, node in enumerate(self._nodes):
-            where = f"node {number}"
+        for number, node in enumerate(nodes):
+            index = None
             try:
                 moves = node.get("moves") if isinstance(node, Mapping) else None
                 if not isinstance(moves, list) or not moves or not all(isinstance(move, dict) for move in moves):
                     raise InputError('it needs a list of "moves", at least one, and each an object')
                 at = self._team(node, "at")
                 for index, chance in enumerate(checked_chances([move.get("p") for move in moves])):
-                    move, where = moves[index], f"node {number}, move {index}"
+                    move = moves[index]
                     following = self._index(move.get("next"), '"next"')
                     self._builder.add_move(chance, self._team(move, "to"), following, self._sightings(move))
             except InputError as error:
+                where = f"node {number}" + ("" if index is None else f", move {index}")
                 raise InputError(f"{where}: {error}") from None
             self._builder.add_node(at)
         return self._builder.plan(self._names, start, start_seen)
 
     def _index(self, node: Any, role: str) -> int:
-        if not isinstance(node, int | np.integer) or isinstance(node, bool) or not 0 <= node < len(self._nodes):
-            raise InputError(f"{role} must be the index of a node, from 0 to {len(self._nodes) - 1}; got {node!r:.40}")
+        if not (type(node) is int or isinstance(node, np.integer)) or not 0 <= node < self._size:
+            raise InputError(f"{role} must be the index of a node, from 0 to {self._size - 1}; got {node!r:.40}")
         return int(node)
 
     def _vertex(self, name: Any) -> int:
@@ -205,12 +242,15 @@ class _Parser:
 
     def _team(self, holder: Mapping[str, Any], key: str) -> list[int]:
         vertices = holder.get(key)
-        if not isinstance(vertices, list | tuple) or not vertices:
+        if not isinstance(vertices, (list, tuple)) or not vertices:
             raise InputError(f'"{key}" must be a list with one vertex for each unit; got {vertices!r:.40}')
         self._units = self._units or len(vertices)
         if len(vertices) != self._units:
             raise InputError(f'"{key}" names {len(vertices)} vertices, but the first node has {self._units} units')
-        return [self._vertex(vertex) for vertex in vertices]
+        try:
+            return list(map(self._names.__getitem__, vertices))
+        except (KeyError, TypeError):
+            return list(map(self._vertex, vertices))
 
     def _sightings(self, holder: Mapping[str, Any]) -> dict[int, int]:
         if (seen := holder.get("seen")) is None:

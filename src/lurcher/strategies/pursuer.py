@@ -18,17 +18,17 @@ class SolvedRoutine(Routine):
 
     def __init__(self, game: PursuitGame, certificate: Certificate) -> None:
         super().__init__(game)
-        self._plans, self._positions, self._frames = certificate.plans, certificate.positions, Frames(game)
+        self.plans, self.positions, self.frames = certificate.plans, certificate.positions, Frames(game)
 
     def first(self, seen: int) -> Any:
-        return self.following((0, start_of(self.game), self._frames.move(OPENING, 0, 0)[1]), seen)
+        return self.following((0, start_of(self.game), self.frames.move(OPENING, 0, 0)[1]), seen)
 
     def at(self, state: Any) -> Units:
         if isinstance(state, Idle):
             return state.units
         node, frame = state
-        origin = self._frames.origin[frame]
-        return tuple(origin[unit] for unit in self._positions[self._plans.position[node]].place)
+        origin = self.frames.origin[frame]
+        return tuple(origin[unit] for unit in self.positions[self.plans.position[node]].place)
 
     def choices(self, state: Any) -> list[Choice]:
         if isinstance(state, Idle):
@@ -41,14 +41,14 @@ class SolvedRoutine(Routine):
         return self._choice(state, *draw(self._picks(state[0]), rng))
 
     def _picks(self, node: int) -> list[tuple[float, int]]:
-        first, end = self._plans.choice_start[node : node + 2].tolist()
-        chances = self._plans.chance[first:end].tolist()
+        first, end = self.plans.choice_start[node : node + 2].tolist()
+        chances = self.plans.chance[first:end].tolist()
         total = sum(chances)
         return [(chance / total, choice) for choice, chance in enumerate(chances, first) if chance > 0]
 
     def _choice(self, state: tuple[int, int], chance: float, choice: int) -> Choice:
-        plans, (node, frame) = self._plans, state
-        to, turns = self._frames.move(self._positions[plans.position.item(node)], frame, plans.move.item(choice))
+        plans, (node, frame) = self.plans, state
+        to, turns = self.frames.move(self.positions[plans.position.item(node)], frame, plans.move.item(choice))
         return chance, to, (plans.link_start.item(choice), to, turns)
 
     def following(self, after: Any, seen: int) -> Any:
@@ -56,10 +56,10 @@ class SolvedRoutine(Routine):
             return after
         link, to, turns = after
         turn = turns.get(seen)
-        if turn is None or (node := self._plans.link_node.item(link + turn.offset)) == IDLE:
+        if turn is None or (node := self.plans.link_node.item(link + turn.offset)) == IDLE:
             return Idle(tuple(sorted(to)))
-        mirror = self._plans.link_mirror.item(link + turn.offset)
-        return node, self._frames.mirrored(turn.frame, turn.branch.target, mirror)
+        mirror = self.plans.link_mirror.item(link + turn.offset)
+        return node, self.frames.mirrored(turn.frame, turn.branch.target, mirror)
 
 
 class SolvedPursuer(RoutinePursuer):

@@ -12,6 +12,7 @@ from lurcher.games.pursuit import PursuitGame
 from lurcher.games.stage import UNSEEN
 from lurcher.strategies.baselines import BASELINES, baseline
 from lurcher.strategies.fitting import PlanRoutine, fitted
+from lurcher.strategies.flat_plan import unfolded
 from lurcher.strategies.plan import Plan, PlanBuilder, checked_chances, parse_plan, read_plan
 from lurcher.strategies.play import Units, checked_move, checked_step, listed, start_of, team_at
 from lurcher.strategies.pursuer import SolvedRoutine
@@ -63,6 +64,10 @@ def _unrolled(routine: Routine) -> Plan:
         f"the strategy is too large to write out as a plan: it has over {limit:,} moves. "
         'Simulate it instead, for example against the evader "flee"'
     )
+    if isinstance(routine, SolvedRoutine):
+        if (plan := unfolded(routine, limit)) is None:
+            raise too_large
+        return plan
     if routine.expected_moves() > limit:
         raise too_large
     sightings = lru_cache(50_000)(lambda units: sorted(game.board.seen(units)))
