@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -150,11 +151,27 @@ class Views:
             self.mirrors[nodes], width[nodes] = len(mirrors), len(getattr(mirrors[0], side))
         demand(np.diff(start) == width, lambda node: f"{self.describe(node)} has a vector of the wrong length")
         self.first = np.cumsum(self.mirrors) - self.mirrors
-        self.rows = np.zeros((self.mirrors.sum() + 1, width.max()))
+        self.width = int(width.max())
+        self._own = np.zeros((len(width) + 1, self.width + 1))
+        self._own[:-1][np.arange(self.width + 1) < width[:, None]] = values
+        orders, first_order = [np.full(self.width, self.width)], np.zeros(len(width), np.int64)
         for number, nodes in self.nodes_at.items():
-            for offset, mirror in enumerate(atlas.outline(atlas.positions[number]).mirrors):
-                order = getattr(mirror, side)
-                self.rows[self.first[nodes] + offset, : len(order)] = values[start[nodes][:, None] + order]
+            first_order[nodes] = len(orders)
+            for mirror in atlas.outline(atlas.positions[number]).mirrors:
+                orders.append(orders[0].copy())
+                orders[-1][: width[nodes[0]]] = getattr(mirror, side)
+        node = np.repeat(np.arange(len(width)), self.mirrors)
+        self._orders, self._node = np.array(orders), np.append(node, len(width))
+        self._order = np.append(np.arange(len(node)) + (first_order - self.first)[node], 0)
+
+    def vectors(self, rows: Ints) -> Floats:
+        """Some rows. All of a large plan's would fill a gigabyte."""
+        return self._own.take(self._orders[self._order[rows]] + self._node[rows, None] * (self.width + 1))
+
+    @cached_property
+    def rows(self) -> Floats:
+        parts = np.array_split(np.arange(len(self._node)), 1 + len(self._node) * self.width // 100_000)
+        return np.concatenate([self.vectors(part) for part in parts])
 
     def describe(self, node: int) -> str:
         return f"{self.whose} node {node} ({self.atlas.describe(self.position[node])})"

@@ -78,7 +78,7 @@ def _proven_bounds(game: Game, certificate: Certificate) -> tuple[float, float]:
 
 def _batches(views: Views, position: int, rows_each: int) -> Iterator[Ints]:
     nodes = views.nodes_at.get(position, np.arange(0))
-    size = max(1, _BATCH // (max(rows_each, 1) * views.rows.shape[1]))
+    size = max(1, _BATCH // (max(rows_each, 1) * views.width))
     return (nodes[first : first + size] for first in range(0, len(nodes), size))
 
 
@@ -109,14 +109,14 @@ def _check_promises(plans: Plans, alphas: Views, stage: Stage, nodes: Ints) -> f
     for number in np.unique(moves):
         move, chosen = stage.moves[number], np.flatnonzero(moves == number)
         later = sum(
-            branch.pull(alphas.rows[rows[first_link[chosen] + offset], : branch.channel.shape[1]])
+            branch.pull(alphas.vectors(rows[first_link[chosen] + offset])[:, : branch.channel.shape[1]])
             for offset, branch in enumerate(move.branches)
-            if branch.channel.shape[1] <= alphas.rows.shape[1]  # a wider target has no node, so its links are idle
+            if branch.channel.shape[1] <= alphas.width  # a wider target has no node, so its links are idle
         )
         worth[chosen] = stage.reward(move) + stage.discount * later
-    worth *= (chances / total[chooser])[:, None]
-    earned = stage.cheapest(np.add.reduceat(worth, np.searchsorted(chooser, np.arange(len(nodes)))))
-    promised = alphas.rows[alphas.first[nodes], : stage.states]
+    choice_start = np.searchsorted(chooser, np.arange(len(nodes) + 1))
+    earned = stage.cheapest(sparse.csr_array((chances / total[chooser], np.arange(len(choices)), choice_start)) @ worth)
+    promised = alphas.vectors(alphas.first[nodes])[:, : stage.states]
 
     def complaint(entry: int) -> str:
         row, state = divmod(entry, stage.states)
