@@ -12,8 +12,7 @@ from pathlib import Path
 import pytest
 from support import shared
 
-from lurcher import __version__
-from lurcher.report import wording
+from lurcher import __version__, rounding
 from lurcher.strategies.store import load
 
 TRIANGLE = 0.9 / (3 - 2 * 0.9)
@@ -58,7 +57,7 @@ def test_printed_bounds_are_rounded_outward():
     for _ in range(500):
         lower = draw.uniform(-1, 1) * 10 ** draw.choice([0, 2, 30])
         upper = lower + 10 ** draw.uniform(-12, 0)
-        below, above, _ = map(Decimal, wording.bounds(lower, upper))
+        below, above, _ = map(Decimal, rounding.bounds(lower, upper))
         assert below <= Decimal(lower) <= Decimal(upper) <= above
         assert above - below <= 1.3 * (upper - lower) + 2e-4
 
@@ -253,3 +252,42 @@ def test_real_files_go_to_a_stored_plan_in_one_command(lurcher, name, options):
         f"solve {options} --units 2 --time-limit 0.5 --threads 1 -o run --json", shared(f"maps/{name}")
     ).json
     assert lurcher("verify run --json").json["lower"] == pytest.approx(solved["lower"], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "words"),
+    [
+        (0.25 - 1e-12, 0.25 + 1e-12, "0.25 (to within 1e-8)"),
+        (1 / 3 - 1e-12, 1 / 3 + 1e-12, "0.33333333 (to within 1e-8)"),
+        (-1e-12, 1e-13, "0 (to within 1e-8)"),
+        (100.0, 100.0, "100"),
+        (0.25 - 1.5e-8, 0.25 + 2.5e-8, "between 0.24999998 and 0.25000003"),
+    ],
+)
+def test_bounds_that_meet_read_as_one_number(lower, upper, words):
+    assert rounding.between(lower, upper) == words
+
+
+def test_an_exact_value_reads_well_in_every_command(lurcher):
+    game = "complete:3 --horizon 1 --discount 0.75"
+    solve = f"solve {game} --method sequence-form -o run"
+    for command in (solve, "verify run", "simulate run", "export run --plan plan", f"evaluate {game} --plan plan"):
+        out = lurcher(command).out
+        assert "0.25" in out
+        assert "0.2499" not in out
+
+
+def test_a_game_file_is_read_in_the_given_encoding(lurcher, tmp_path):
+    (tmp_path / "map.txt").write_text("łąka dom\n", encoding="utf-8")
+    lurcher("convert map.txt --start dom -o game.osposg")
+    text = (tmp_path / "game.osposg").read_text(encoding="utf-8")
+    (tmp_path / "game.osposg").write_text(text, encoding="cp1250")
+    lurcher("solve game.osposg --encoding cp1250 -o run")
+    assert any("łąka" in name for name in load("run").game.state_names)
+
+
+@pytest.mark.parametrize("command", ["", "solve"])
+def test_help_gives_flags_no_type(lurcher, command):
+    out = lurcher(f"{command} -h").out
+    assert "Show this message" in out
+    assert "bool" not in out

@@ -166,8 +166,8 @@ def test_the_policy_refuses_what_is_not_the_pages_own(visit):
         ("hopeless", "can always avoid capture"),
         ("deadline", "chance of capture within 3 rounds"),
         ("watched", "worth between"),
-        ("no-rounds", "between 0.2499"),
-        ("one-vertex", "and 1.0000"),
+        ("no-rounds", "worth 0.25 (to within"),
+        ("one-vertex", "worth 1 (to within"),
     ],
 )
 def test_odd_games_fit_a_phone(visit, name, headline):

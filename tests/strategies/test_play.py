@@ -1,6 +1,7 @@
 import copy
 import itertools
 import pickle
+import re
 from collections import defaultdict
 from types import SimpleNamespace
 
@@ -203,4 +204,6 @@ def test_bounds_undo_symmetry(solved):
 
 def test_the_summary_for_notebooks(solved):
     result = solved("path4")
-    assert f"<td>{result.lower:.6g}</td>" in result._repr_html_()
+    for text in (result._repr_html_(), repr(result)):
+        lower, upper = map(float, re.findall(r"(?:bound</th><td>|er=)([\d.]+)", text))
+        assert result.lower - 1e-4 <= lower <= result.lower <= result.upper <= upper <= result.upper + 1e-4

@@ -1,8 +1,9 @@
 """The commands, in the order that --help lists them."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from lurcher import __version__
 from lurcher.cli.files import convert, export, report
@@ -13,7 +14,26 @@ from lurcher.cli.solve import solve
 from lurcher.cli.sweep import sweep
 from lurcher.cli.terminal import Answer
 
+
+def _untyped(option: Any) -> Any:
+    """Typer would show the type of --help beside it."""
+    if option is not None:
+        option.metavar = ""
+    return option
+
+
+class _Command(TyperCommand):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _untyped(super().get_help_option(ctx))
+
+
+class _Commands(TyperGroup):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _untyped(super().get_help_option(ctx))
+
+
 app = typer.Typer(
+    cls=_Commands,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -21,7 +41,7 @@ app = typer.Typer(
     epilog="Try: lurcher solve demo --units 2",
 )
 for command in (solve, info, verify, export, evaluate, simulate, report, sweep, convert):
-    app.command()(with_groups(command))
+    app.command(cls=_Command)(with_groups(command))
 
 
 def _show_version(asked: bool) -> None:

@@ -1,9 +1,11 @@
 """The commands that turn one file into another."""
 
+import gc
 from typing import Annotated
 
 import typer
 
+from lurcher import rounding
 from lurcher.cli.inputs import check_output, load_game
 from lurcher.cli.options import Reading, Rules, Run, Source, Team
 from lurcher.cli.terminal import Answer
@@ -22,8 +24,8 @@ def export(
     result = load(run)
     plan = export_plan(result)
     plan.save(output)
-    lower = wording.bounds(result.lower, result.upper)[0]
-    Answer().say(f"Wrote {output}: a plan of {wording.count(len(plan), 'node')} that earns at least {lower}.")
+    earned = rounding.at_least(result.lower, result.upper)
+    Answer().say(f"Wrote {output}: a plan of {wording.count(len(plan), 'node')} that earns {earned}.")
 
 
 def report(
@@ -34,6 +36,7 @@ def report(
     from lurcher.strategies.store import load
 
     check_output(output, run)
+    gc.set_threshold(200_000)  # tables and plans are many small lasting objects, which collections only walk over
     result = load(run)
 
     from lurcher.report import write_report

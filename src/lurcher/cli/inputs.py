@@ -34,12 +34,12 @@ def load_game(source: str, reading: Reading, team: Team, rules: Rules) -> Game:
         from lurcher.games.osposg import read_game
 
         flags = [*reading.flags(), *team.flags(), *rules.flags()]
-        if foreign := [flag for flag in flags if flag not in ("--format", "--discount", "--horizon")]:
+        if foreign := [flag for flag in flags if flag not in ("--format", "--encoding", "--discount", "--horizon")]:
             raise InputError(
                 f"{source} is a whole game with its own rules, so {', '.join(foreign)} cannot apply. "
                 "Only --discount and --horizon can be changed"
             )
-        return read_game(source, discount=team.discount, horizon=rules.horizon)
+        return read_game(source, discount=team.discount, horizon=rules.horizon, encoding=reading.encoding)
     return pursuit_game(load_map(source, reading), reading, team, rules)
 
 

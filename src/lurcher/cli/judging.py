@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from lurcher import rounding
 from lurcher.cli.inputs import is_game_file, load_game
 from lurcher.cli.options import AsJson, Reading, Rules, Run, Source, Team
 from lurcher.cli.progress import ticker
@@ -36,8 +37,8 @@ def verify(run: Run, as_json: AsJson = False) -> None:
     if verdict.lower is None or verdict.upper is None:
         answer.say(f"Rejected: {verdict.problem}")
     else:
-        lower, upper, _ = wording.bounds(verdict.lower, verdict.upper)
-        answer.say(f"Verified: the strategies in {run} prove that the value is between {lower} and {upper}.")
+        value = rounding.between(verdict.lower, verdict.upper)
+        answer.say(f"Verified: the strategies in {run} prove that the value is {value}.")
     answer.data(valid=verdict.valid, lower=verdict.lower, upper=verdict.upper, problem=verdict.problem)
     if not verdict.valid:
         raise typer.Exit(REJECTED)
@@ -68,11 +69,16 @@ def evaluate(
     with ticker("Finding her best reply"):
         found = evaluate_plan(game, plan if controller is None else controller)
     answer.say()
-    answer.say(f"Against her best reply, {plan} earns {wording.rounded(found.value, 4, ROUND_FLOOR)}.")
+    answer.say(f"Against her best reply, {plan} earns {_earned(found.value)}.")
     answer.say("Her best hiding places at the start, and what the plan earns then:")
     places = found.hiding_places
-    answer.table([(wording.rounded(value, 4, ROUND_FLOOR), str(vertex)) for vertex, value in places[:_PLACES_SHOWN]])
+    answer.table([(_earned(value), str(vertex)) for vertex, value in places[:_PLACES_SHOWN]])
     answer.data(value=found.value, hiding_places=[{"vertex": str(vertex), "value": value} for vertex, value in places])
+
+
+def _earned(value: float) -> str:
+    """Rounded down; but the evaluation rises to its limit from below, and 0.25 should not read 0.2499."""
+    return rounding.rounded(value + 1e-10, 4, ROUND_FLOOR)
 
 
 def simulate(
@@ -100,12 +106,11 @@ def simulate(
     answer, on_map = Answer(as_json), isinstance(result.game, PursuitGame)
     for number, trace in enumerate([] if as_json else played.traces, 1):
         _show_trace(number, trace, on_map, answer)
-    lower, upper, _ = wording.bounds(result.lower, result.upper)
     answer.facts(
         [
             ("Matches", f"{played.episodes:,}, pursuer {pursuer} against evader {evader}, seed {seed}"),
             ("Payoff", f"{played.mean:.4f} on average, with a standard error of {played.standard_error:.4f}"),
-            ("Value", f"between {lower} and {upper}, as the run proves for best play"),
+            ("Value", f"{rounding.between(result.lower, result.upper)}, as the run proves for best play"),
             *(_endings(played) if on_map else []),
         ]
     )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from lurcher import rounding
 from lurcher.cli.inputs import check_output, load_game
 from lurcher.cli.options import MAP_HELP, AsJson, Reading, Rules, Solving, Team
 from lurcher.cli.progress import ticker
@@ -67,7 +68,7 @@ def solve(
     with ticker("Starting") as status:
 
         def show(now: Progress) -> None:
-            lower, upper, gap = wording.bounds(now.lower, now.upper)
+            lower, upper, gap = rounding.bounds(now.lower, now.upper)
             status.show(f"{wording.duration(now.seconds):>8}  lower {lower}  upper {upper}  gap {gap}")
 
         result = solve_game(game, **solving.given(), output=output, resume=earlier, progress=show, notice=tell)
@@ -94,32 +95,34 @@ def _summarise(result: Result, answer: Answer) -> dict[str, Any]:
     from lurcher.games.pursuit import PursuitGame
 
     game, moves = result.game, result.first_moves()
-    lower, upper, gap = wording.bounds(result.lower, result.upper)
+    lower, upper, gap = rounding.bounds(result.lower, result.upper)
     answer.say()
     answer.say(_ENDINGS[result.status].format(wording.duration(result.seconds)))
-    answer.say(f"The value is between {lower} and {upper} (gap {gap}).")
+    pinned = rounding.pinned(result.lower, result.upper)
+    answer.say(f"The value is {pinned}." if pinned else f"The value is between {lower} and {upper} (gap {gap}).")
+    earned, conceded = rounding.guarantees(result.lower, result.upper)
     if not isinstance(game, PursuitGame):
-        answer.say(f"Player 1's strategy earns at least {lower}, and player 2's concedes at most {upper}.")
+        answer.say(f"Player 1's strategy earns {earned}, and player 2's concedes at most {conceded}.")
         _list_moves(answer, "Player 1's first move:", [(chance, str(action)) for chance, action in moves])
         return {"first_moves": [{"p": chance, "action": action} for chance, action in moves]}
     if result.upper == 0:
         answer.say(_why_hopeless(game))
     else:
-        answer.say(_meaning(game, result, lower, upper))
+        answer.say(_meaning(game, result, earned, conceded))
         heading = "First move, after the likeliest first sight:" if game.sight or game.sensors else "First move:"
         _list_moves(answer, heading, [(chance, _steps(game, to)) for chance, to in moves])
     first_moves = [{"p": chance, "to": list(map(str, to))} for chance, to in moves]
     return {"start": list(map(str, game.start)), "first_moves": first_moves}
 
 
-def _meaning(game: PursuitGame, result: Result, lower: str, upper: str) -> str:
+def _meaning(game: PursuitGame, result: Result, earned: str, conceded: str) -> str:
     if game.discount == 1:
         rounds = wording.count(game.horizon or 0, "round")
-        return f"That is the chance of capture within {rounds}: at least {lower} with this plan, whatever she does."
-    text = f"The plan earns at least {lower} against any evader"
+        return f"That is the chance of capture within {rounds}: this plan achieves {earned}, whatever she does."
+    text = f"The plan earns {earned} against any evader"
     if 0 < result.lower < 0.9999 and game.discount > 0:
         text += f", as much as a sure capture after {math.log(result.lower, game.discount):.1f} rounds"
-    return f"{text}. No plan can guarantee more than {upper}."
+    return f"{text}. No plan can guarantee more than {conceded}."
 
 
 def _why_hopeless(game: PursuitGame) -> str:

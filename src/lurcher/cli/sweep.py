@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from lurcher import rounding
 from lurcher.cli.inputs import check_output, is_game_file, load_map, rule_keywords, vertex_names
 from lurcher.cli.options import AsJson, Reading, Rules, Solving, Source, Start, option
 from lurcher.cli.progress import ticker
@@ -120,7 +121,7 @@ def _outlook(total: int, done: int, time_limit: float, output: str) -> str:
 
 
 def _line(row: SweepRow) -> str:
-    lower, upper, _ = wording.bounds(row.lower, row.upper)
+    lower, upper, _ = rounding.bounds(row.lower, row.upper)
     ending = f"{row.status.replace('_', ' ')}, {wording.duration(row.seconds)}"
     return f"{wording.team(row.start)}, discount {row.discount}: {lower} to {upper} ({ending})"
 
@@ -140,7 +141,7 @@ def _summarise(rows: list[SweepRow], answer: Answer) -> list[SweepRow]:
         elif rivals := sum(other.upper > best.lower for other in others):
             start += f" ({wording.count(rivals, 'other')} may be as good)"
         winners.append(best)
-        table.append((str(best.discount), str(best.units), *wording.bounds(best.lower, best.upper)[:2], start))
+        table.append((str(best.discount), str(best.units), *rounding.bounds(best.lower, best.upper)[:2], start))
     if winners:
         answer.say()
         answer.say("The best start for each team size, by what its plan guarantees:")

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from decimal import ROUND_FLOOR
 from typing import Any
 
-from lurcher import __version__
+from lurcher import __version__, rounding
 from lurcher.games.pursuit import PursuitGame
 from lurcher.report import findings, hunt, wording
 from lurcher.report.markup import Html, asset, bars, definitions, filled, table
@@ -36,14 +36,15 @@ Data = dict[str, Any]
 
 
 def document(result: Result) -> str:
-    game, (lower, upper, gap) = result.game, wording.bounds(result.lower, result.upper)
+    game, (lower, upper, gap) = result.game, rounding.bounds(result.lower, result.upper)
     source = os.path.basename(result.source or "") or "General game"
     if isinstance(game, PursuitGame):
         title = f"{game.graph.name or 'Pursuit'}: {wording.team(game.start)}"
         meaning, (main, cards, data) = _meaning(result, game), _pursuit(result, game)
     else:
         title, main, cards, data = source, Html(), _general(result), {}
-        meaning = f"Player 1 can make sure of {lower} on average, and player 2 can hold him to {upper}."
+        earned, conceded = rounding.guarantees(result.lower, result.upper)
+        meaning = f"Player 1 can make sure of {earned} on average, and player 2 can hold him to {conceded}."
     data["history"] = result.history
     style, script = asset("style.css"), "\n".join(['"use strict";', *map(asset, _SCRIPTS)])
     return filled(
@@ -70,25 +71,25 @@ def _digest(text: str) -> str:
 
 
 def _headline(result: Result) -> str:
-    game, (lower, upper, _) = result.game, wording.bounds(result.lower, result.upper)
+    game, value = result.game, rounding.between(result.lower, result.upper)
     if not isinstance(game, PursuitGame):
-        return f"The game is worth between {lower} and {upper} to player 1."
+        return f"The game is worth {value} to player 1."
     if result.upper == 0 and game.discount > 0:
         return "The evader can always avoid capture" + ("." if game.horizon is None else " until the deadline.")
     if game.discount == 1:
         rounds = wording.count(game.horizon or 0, "round")
-        return f"The chance of capture within {rounds} is between {lower} and {upper}."
-    return f"The hunt is worth between {lower} and {upper}."
+        return f"The chance of capture within {rounds} is {value}."
+    return f"The hunt is worth {value}."
 
 
 def _meaning(result: Result, game: PursuitGame) -> str:
-    lower, upper, _ = wording.bounds(result.lower, result.upper)
+    earned, conceded = rounding.guarantees(result.lower, result.upper)
     if result.upper == 0:
         return "The game is worth 0 whatever the pursuer does. Try more units, another start or other rules."
     scoring = "Capture in time scores 1" if game.discount == 1 else f"Capture in round t scores {game.discount}ᵗ"
     return (
-        f"{scoring}, and no capture scores 0. This plan averages at least {lower} against any evader, even one who "
-        f"knows it. No plan can average more than {upper} against her stored strategy."
+        f"{scoring}, and no capture scores 0. This plan averages {earned} against any evader, even one who "
+        f"knows it. No plan can average more than {conceded} against her stored strategy."
     )
 
 
@@ -123,23 +124,23 @@ def _places(promises: dict[Hashable, float]) -> Html:
     """Places that print the same value share a row."""
     rows: dict[str, list[Hashable]] = {}
     for vertex, value in promises.items():
-        rows.setdefault(wording.rounded(value, 4, ROUND_FLOOR), []).append(vertex)
+        rows.setdefault(rounding.rounded(value, 4, ROUND_FLOOR), []).append(vertex)
     best = [(wording.names(vertices, 4), float(value), value) for value, vertices in list(rows.items())[:_PLACES]]
     return bars(best, max(promises.values()))
 
 
 def _baselines(result: Result, game: PursuitGame) -> tuple[Html, str]:
-    rows, caveat = [("This plan", result.lower, "≥ " + wording.bounds(result.lower, result.upper)[0])], ""
+    rows, caveat = [("This plan", result.lower, "≥ " + rounding.bounds(result.lower, result.upper)[0])], ""
     for name in BASELINES:
         label, score = name.replace("-", " ").capitalize(), findings.score(game, name)
         if score.matches:
-            rows.append((f"{label} (simulated)", score.value, f"≲ {wording.rounded(score.value)}"))
+            rows.append((f"{label} (simulated)", score.value, f"≲ {rounding.rounded(score.value)}"))
             caveat += (
                 f"{label} is too large to evaluate exactly here: its figure is a simulated upper estimate, from "
                 f"{score.matches} matches against a fleeing evader (standard error {score.standard_error:.4f}). "
             )
         else:
-            rows.append((label, score.value, wording.rounded(score.value, 4, ROUND_FLOOR)))
+            rows.append((label, score.value, rounding.rounded(score.value, 4, ROUND_FLOOR)))
     return bars(rows, max(result.upper, *(value for _, value, _ in rows))), caveat
 
 

@@ -1,11 +1,9 @@
-"""Numbers, maps and rules in plain words."""
+"""Counts, maps and rules in plain words."""
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -16,21 +14,6 @@ if TYPE_CHECKING:
     from lurcher.games.pursuit import PursuitGame
 
 Fact = tuple[str, str]
-
-_ANY_FLOAT = Context(prec=400)
-
-
-def bounds(lower: float, upper: float) -> tuple[str, str, str]:
-    """The lower bound, upper bound and gap, rounded outward so that what is printed still holds."""
-    gap = max(upper - lower, 0.0)
-    digits = min(max(4, 1 - math.floor(math.log10(gap))), 8) if 0 < gap < math.inf else 4
-    return rounded(lower, digits, ROUND_FLOOR), rounded(upper, digits, ROUND_CEILING), rounded(gap, digits)
-
-
-def rounded(value: float, digits: int = 4, rounding: str = ROUND_CEILING) -> str:
-    if not math.isfinite(value):
-        return str(value)
-    return f"{Decimal(value + 0.0).quantize(Decimal(10) ** -digits, rounding, _ANY_FLOAT):f}"
 
 
 def count(number: int, one: str, many: str | None = None) -> str:

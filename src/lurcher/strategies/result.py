@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from lurcher import rounding
 from lurcher.errors import InputError
 from lurcher.games.game import Game
 from lurcher.games.general import StochasticGame
@@ -101,15 +102,17 @@ class Result:
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     def __repr__(self) -> str:
-        return f"Result({self.status}, lower={self.lower:.6g}, upper={self.upper:.6g}, seconds={self.seconds:.3g})"
+        lower, upper, _ = rounding.bounds(self.lower, self.upper)
+        return f"Result({self.status}, lower={lower}, upper={upper}, seconds={self.seconds:.3g})"
 
     def _repr_html_(self) -> str:
+        lower, upper, gap = rounding.bounds(self.lower, self.upper)
         facts = {
             "Game": repr(self.game),
             "Status": self.status.replace("_", " "),
-            "Lower bound": f"{self.lower:.6g}",
-            "Upper bound": f"{self.upper:.6g}",
-            "Gap": f"{self.gap:.3g}",
+            "Lower bound": lower,
+            "Upper bound": upper,
+            "Gap": gap,
             "Seconds": f"{self.seconds:.3g}",
         }
         rows = (f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>" for name, text in facts.items())
