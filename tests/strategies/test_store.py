@@ -206,3 +206,29 @@ def test_a_kill_at_a_random_moment_leaves_the_last_checkpoint_whole(solved, tmp_
             finally:
                 child.kill()
         assert lurcher.verify(checkpoint) == lurcher.verify(result)
+
+
+def test_a_solve_killed_among_its_checkpoints_can_be_resumed(tmp_path):
+    program = """
+import sys, lurcher.cli, lurcher.search.driver, lurcher.strategies.store as store
+lurcher.search.driver._CHECKPOINT_SECONDS = 0.01
+save = store.save
+store.save = lambda *what: (print("saving"), save(*what))
+lurcher.cli.run("solve grid:4x4 --units 2 --gap 1e-9 --time-limit 600 --threads 1 --json -o".split() + sys.argv[1:])
+"""
+    run, draw = tmp_path / "run", random.Random(0)
+    with subprocess.Popen([sys.executable, "-uc", program, run], stdout=subprocess.PIPE, text=True) as child:
+        try:
+            for _ in range(3):  # two checkpoints are done, and the third is being written
+                assert child.stdout.readline() == "saving\n"
+            time.sleep(draw.uniform(0, 0.003))
+        finally:
+            child.kill()
+    stored = lurcher.load(run)
+    assert stored.status == "interrupted"
+    assert lurcher.verify(run)[1:3] == pytest.approx((stored.lower, stored.upper), abs=1e-6)
+    resumed = lurcher.solve(stored.game, resume=run, gap=0.9 * stored.gap, time_limit=None, threads=1, output=run)
+    assert stored.lower - 1e-9 <= resumed.lower <= resumed.upper <= stored.upper + 1e-9
+    assert resumed.status == "converged"
+    assert resumed.history[: len(stored.history)] == stored.history
+    assert lurcher.verify(run).valid

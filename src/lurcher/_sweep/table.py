@@ -11,9 +11,10 @@ from typing import get_args
 from lurcher._sweep.job import Job, Solved
 from lurcher._sweep.study import Study
 from lurcher.errors import InputError
+from lurcher.files import write_atomically
 from lurcher.maps.text import read_bytes
 from lurcher.settings import Settings, Status
-from lurcher.strategies.store import check_writable, write_atomically
+from lurcher.strategies.store import check_writable
 
 COLUMNS = ("units", "start", "discount", "lower", "upper", "status", "seconds", "time_limit", "key")
 # Wherever a spreadsheet might begin a cell: some split at semicolons, whatever the quotes say.

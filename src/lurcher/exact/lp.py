@@ -7,6 +7,7 @@ from scipy import sparse
 
 from lurcher.games.stage import Floats, Ints, Stage
 from lurcher.lp import Program
+from lurcher.strategies.structure import safest_options
 
 _PRIMAL_SIMPLEX = 4
 
@@ -24,7 +25,7 @@ def shares_of(stage: Stage, flow: Floats) -> Floats:
     """Flows over options, in the last axis, as each state's chances. A state with no flow takes its safest option."""
     owner = stage.owner
     safest = np.zeros(len(owner))
-    safest[np.lexsort((stage.ceiling[stage.kind], owner))[stage.option_start[:-1]]] = 1.0
+    safest[safest_options(stage)] = 1.0
     total = np.add.reduceat(flow, stage.option_start[:-1], axis=-1)[..., owner]
     return np.where(total > 0, flow / np.where(total > 0, total, 1.0), safest)
 

@@ -14,6 +14,7 @@ from lurcher.games.game import Game
 from lurcher.games.stage import OPENING, Floats, Ints, Position, Stage
 from lurcher.settings import Outcome, Status, Watch
 from lurcher.strategies.certificate import IDLE, Certificate, Landings, Plans
+from lurcher.strategies.structure import safest_options
 
 ROOT = "root"
 EXACT_GAP = 1e-6  # in table units; what an exact method's arithmetic may leave between the bounds
@@ -68,7 +69,7 @@ def routed(stage: Stage, carried: Floats, flow: Floats | None = None) -> Cover:
     flow = np.zeros(len(owner)) if flow is None else np.where((flow > 0) & (flow < 1e9), flow, 0.0)
     unrouted = (np.add.reduceat(flow, first) == 0) & (carried > 0)
     if unrouted.any():
-        flow[np.lexsort((stage.ceiling[stage.kind], owner))[first[unrouted]]] = 1.0
+        flow[safest_options(stage)[unrouted]] = 1.0
     options = np.flatnonzero(flow * (carried > 0)[owner])
     shares = flow[options] / np.add.reduceat(flow, first)[owner[options]]
     load = np.bincount(stage.kind[options], shares * carried[owner[options]], stage.kinds)

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from lurcher.errors import InputError
-from lurcher.files import write_atomically
 from lurcher.games.game import Game
 from lurcher.games.stage import OPENING, Ints, Position
 from lurcher.settings import Progress, Settings, Status
@@ -19,7 +18,7 @@ from lurcher.strategies.result import Result
 from lurcher.strategies.stored_game import decode_game, difference, encode_game
 from lurcher.strategies.structure import TOLERANCE, Unsound, check_arrays
 
-__all__ = ["check_writable", "load", "resumable", "save", "write_atomically"]
+__all__ = ["check_writable", "load", "resumable", "save"]
 
 _TABLES = {"plans": Plans, "landings": Landings}
 
