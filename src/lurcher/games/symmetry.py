@@ -13,6 +13,7 @@ from lurcher.games.board import Board
 Permutation = tuple[int, ...]
 
 MAX_ORDER = 48
+_SMALL_MAP, _LARGE_MAP_ORDER = 16, 8  # plans on larger maps are too big to copy 48 times
 _MOST_ORBITS = 0.75  # per vertex; a symmetry with more orbits merges too little to pay for itself
 _WORK = 1_500_000  # arcs visited while refining colours
 
@@ -24,7 +25,7 @@ def find_group(board: Board) -> tuple[Permutation, ...]:
     for symmetry in sorted(set(_Finder(board).symmetries()), key=lambda found: (_orbits(found), found)):
         if symmetry in group or _orbits(symmetry) > _MOST_ORBITS * board.size:
             continue
-        if larger := _generated([*generators, symmetry]):
+        if larger := _generated([*generators, symmetry], MAX_ORDER if board.size <= _SMALL_MAP else _LARGE_MAP_ORDER):
             group = larger
             generators.append(symmetry)
     return tuple(sorted(group))
@@ -38,7 +39,7 @@ def checked_group(board: Board, claimed: Sequence[Sequence[int]]) -> tuple[Permu
     for number, permutation in enumerate(group):
         if not _is_symmetry(board, permutation):
             raise InputError(f"symmetry {number} is not a symmetry of this map")
-    if group != sorted(_generated(group) or ()):
+    if group != sorted(_generated(group, MAX_ORDER) or ()):
         raise InputError("the symmetries do not form a group in rising order")
     return tuple(group)
 
@@ -51,7 +52,7 @@ def _is_symmetry(board: Board, image: Permutation) -> bool:
     )
 
 
-def _generated(generators: Sequence[Permutation]) -> set[Permutation] | None:
+def _generated(generators: Sequence[Permutation], most: int) -> set[Permutation] | None:
     found = [tuple(range(len(generators[0])))]
     group = set(found)
     for member in found:
@@ -60,7 +61,7 @@ def _generated(generators: Sequence[Permutation]) -> set[Permutation] | None:
             if product not in group:
                 group.add(product)
                 found.append(product)
-        if len(group) > MAX_ORDER:
+        if len(group) > most:
             return None
     return group
 

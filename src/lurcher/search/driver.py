@@ -53,7 +53,8 @@ class _Search:
 
     def run(self, fresh: bool) -> None:
         """Ends by raising Stop."""
-        self.work_until(lambda: True)
+        # Listing many positions takes a while, so have a plan first.
+        self.work_until(lambda: self.game.extent.positions < 1000 or self.schedule.spent > _HEAD_START)
         sites = self.all_sites()
         if sites and fresh:
             self.crew.run(lambda worker: self.engine.plant_random_walk(worker, sites), threads=1)
@@ -86,7 +87,7 @@ class _Search:
         return max(0.2 * min(upper - lower, 0.01) / self.rounds * 0.7**self.fruitless, 1e-13)
 
     def all_sites(self) -> list[Site]:
-        """Every position that can be reached, nearest first; or none if there are too many."""
+        """Every position that can be reached, nearest first; or none if there are too many for the time at hand."""
         atlas, branches = self.engine.atlas, 0
         sites: list[Site] = []
         if self.game.extent.positions > 4 * MOST_LISTED_POSITIONS:
@@ -95,6 +96,8 @@ class _Search:
             sites.append(atlas.site(atlas.positions[len(sites)]))
             branches += sites[-1].branch_count
             self.crew.check()
+            if len(sites) > 1000 and self.watch.seconds > self.watch.settings.time_limit / 4:
+                return []
         return sites if len(sites) == len(atlas.positions) else []
 
     def work_until(self, is_due: Callable[[], bool]) -> None:

@@ -7,9 +7,9 @@ steps answer a dual that looks ahead, which damps the circling that plain descen
 
 from __future__ import annotations
 
-from lurcher.search.kernels.draft_layout import GROUP, SPARE_ROWS, Easel, Sketch, cover_floats, wipe
+from lurcher.search.kernels.draft_layout import GROUP, SPARE_ROWS, TALLY_LOCK, Easel, Sketch, cover_floats, wipe
 from lurcher.search.kernels.machine import lock, prefetch, unlock
-from lurcher.search.kernels.native import WORD, ShortReals, kernel
+from lurcher.search.kernels.native import ShortReals, kernel
 from lurcher.search.kernels.vectors import at_least, at_most, load, store, transpose, zeros
 
 # Step sizes; found by a search over generated _LEAST_SHARE plans and a grid.
@@ -131,7 +131,7 @@ def _step_weights(easel: Easel, target: Sketch, weights: ShortReals) -> None:
 def _tally(easel: Easel, target: Sketch) -> None:
     """Tells the target's nodes how much they were used, and at which duals."""
     kind, size, dual, turned, traffic = easel.outlet.kind, target.size, easel.dual, easel.turned, easel.worth
-    lock(target.address + WORD)
+    lock(target.address + TALLY_LOCK)
     for group in range(0, size, GROUP):
         transpose(turned, traffic + group * GROUP)
         arrivals, demand = load(target.arrivals + group), target.demand + group
@@ -145,7 +145,7 @@ def _tally(easel: Easel, target: Sketch) -> None:
                 even = even + prices[lane] * load(turned + lane * GROUP)
                 odd = odd + prices[lane + 1] * load(turned + (lane + 1) * GROUP)
             store(at, even + odd)
-    unlock(target.address + WORD)
+    unlock(target.address + TALLY_LOCK)
 
 
 @kernel

@@ -38,6 +38,9 @@ class Sketch(Record):
     nodes: Nodes  # made from it by a commit
 
 
+TALLY_LOCK, _ = Sketch.FIELDS["tally_lock"]  # its offset
+
+
 class Sketches(Rows[Sketch]):
     pass
 

@@ -9,10 +9,10 @@ from __future__ import annotations
 import math
 
 from lurcher.search.kernels.draft_covers import SMALL_PRICE, step_covers
-from lurcher.search.kernels.draft_layout import GROUP, Draft, Easel, Sketch, cover_floats, open_outlet, wipe
+from lurcher.search.kernels.draft_layout import GROUP, TALLY_LOCK, Draft, Easel, Sketch, cover_floats, open_outlet, wipe
 from lurcher.search.kernels.layout import Branch
 from lurcher.search.kernels.machine import lock, unlock
-from lurcher.search.kernels.native import WORD, ShortReals, kernel
+from lurcher.search.kernels.native import ShortReals, kernel
 from lurcher.search.kernels.vectors import at_least, at_most, load, store, zeros
 
 LEAST_MASS = 1e-5
@@ -99,7 +99,7 @@ def _step_reply(draft: Draft, sketch: Sketch, group: int, liking: ShortReals) ->
 def _step_masses(easel: Easel, draft: Draft, sketch: Sketch, group: int) -> None:
     kinds, size, total = sketch.site.kinds, sketch.size, zeros(sketch.mass)
     mass, mean, demand, moved = sketch.mass + group, sketch.mean + group, sketch.demand + group, easel.slope
-    lock(sketch.address + WORD)
+    lock(sketch.address + TALLY_LOCK)
     arrivals, visits = load(sketch.arrivals + group) + 1e-25, load(sketch.visits + group)
     per_arrival = 1.0 / arrivals
     for kind in range(kinds):
@@ -110,7 +110,7 @@ def _step_masses(easel: Easel, draft: Draft, sketch: Sketch, group: int) -> None
         store(demand + kind * size, zeros(demand))
         total = total + grown
     store(sketch.arrivals + group, zeros(demand))
-    unlock(sketch.address + WORD)
+    unlock(sketch.address + TALLY_LOCK)
     if sketch.site.number:
         visits = at_most(visits + _VISITS_STEP * (arrivals * (1 / sketch.waited) - visits), _MOST_VISITS)
         store(sketch.visits + group, visits + _LEAST_VISITS * load(sketch.portion + group))

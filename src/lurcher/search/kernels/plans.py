@@ -145,7 +145,7 @@ def _offer_best_moves(worker: Worker, site: Site, to_beat: float) -> bool:
 @kernel
 def _solve_master(worker: Worker, site: Site) -> float:
     """Solves the LP; leaves a legal mix in it, that mix's α-vector in `alpha`, and returns its true value."""
-    lp, mixed = worker.mix, 0.0
+    lp, mixed, crumb = worker.mix, 0.0, 0.2 * worker.tolerance  # crumbs would keep whole plans alive
     if not lp.failed and run_simplex(worker):
         write_proposal(lp, site)
     else:
@@ -153,7 +153,7 @@ def _solve_master(worker: Worker, site: Site) -> float:
         call_python(worker.search.rescue_mix, worker.address, site.address)
     for slot in range(lp.columns):
         column = lp.column[slot]
-        column.chance = usable(column.chance) if column.move >= 0 and column.chance > 1e-13 else 0.0
+        column.chance = usable(column.chance) if column.move >= 0 and column.chance > crumb else 0.0
         mixed += column.chance
     clear(worker.worth, site.kinds)
     for slot in range(lp.columns):
