@@ -68,6 +68,11 @@ class Game(ABC):
                     self._cached_moves -= len(self._tables.popitem(last=False)[1].moves)
             return stage
 
+    @property
+    def rounds(self) -> float:
+        """How many rounds count, allowing for the discount."""
+        return min(self.horizon or math.inf, 1 / (1 - self.discount) if self.discount < 1 else 1 + (self.horizon or 0))
+
     def rounds_left(self, left: int | None) -> int | None:
         """A user's number of rounds left, checked; by default the whole horizon."""
         if left is None:

@@ -22,7 +22,6 @@ _LEAST_GARBAGE = 100e6  # bytes
 _CHECKPOINT_SECONDS = 10.0
 _PATIENCE = 300  # fruitless trials in a row
 _EXPLORING, _NOISE = (0.05, 0.3), (0.2, 0.8)  # in self-play
-_ROUNDING = 1e-11  # a trial that gains less has gained nothing
 _BLEND = (0.3, 0.8)  # the upper bound's part in her flow during a trial
 
 
@@ -44,8 +43,8 @@ def solve_by_search(game: Game, watch: Watch, earlier: Certificate | None) -> Ou
 class _Search:
     def __init__(self, game: Game, crew: Crew) -> None:
         self.game, self.crew, self.engine, self.watch = game, crew, crew.engine, crew.watch
-        self.rounds = min(game.horizon or math.inf, 1 / (1 - game.discount) if game.discount < 1 else math.inf)
         self.random = random.Random(int(self.watch.settings.seed))
+        self.rounding = 1e-6 if self.engine.search.is_coarse else 1e-11  # a trial that gains less has gained nothing
         self.schedule = Schedule()
         self.stages: Stages | None = None
         self.fruitless, self.stuck = 0, False  # how the last trials and the last plain self-play went
@@ -74,7 +73,7 @@ class _Search:
             effort, gap = 2 * effort, upper - lower
 
     def draft(self, sites: list[Site]) -> None:
-        self.stages = Stages(self.crew, sites, self.schedule, self.rounds)
+        self.stages = Stages(self.crew, sites, self.schedule, self.game.rounds)
         while self.stages.begin():
             self.work_until(self.stages.is_due)
             self.stages.finish(self.tolerance)
@@ -84,7 +83,7 @@ class _Search:
     def tolerance(self) -> float:
         """How much one backup may leave undone. It shrinks with the gap, and while trials gain nothing."""
         lower, upper = self.engine.bounds
-        return max(0.2 * min(upper - lower, 0.01) / self.rounds * 0.7**self.fruitless, 1e-13)
+        return max(0.2 * min(upper - lower, 0.01) / self.game.rounds * 0.7**self.fruitless, 1e-13)
 
     def all_sites(self) -> list[Site]:
         """Every position that can be reached, nearest first; or none if there are too many for the time at hand."""
@@ -151,6 +150,6 @@ class _Search:
         blend = 0.0 if self.fruitless % 2 else self.random.uniform(*_BLEND)
         allowed = max(0.98 * self.watch.settings.gap / self.game.scale, 0.3 * gap) * 0.9**self.fruitless
         self.engine.perform(worker, tasks.TRIAL, self.tolerance, allowed, blend)
-        self.fruitless = self.fruitless + 1 if worker.gained < max(worker.tolerance, _ROUNDING) else 0
+        self.fruitless = self.fruitless + 1 if worker.gained < max(worker.tolerance, self.rounding) else 0
         if self.fruitless > _PATIENCE:
             self.crew.end("stalled")

@@ -20,6 +20,7 @@ from lurcher.settings import Watch
 from lurcher.strategies.certificate import Certificate, Landings, Plans
 
 PIVOT_ALLOWANCE = 50
+_COARSE_GAP = 2e-5  # per round; against it, single precision's rounding is nothing
 _DEEPEST = 20_000
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)
 _TYPES = {"Ints": np.int64, "ShortInts": np.int32, "Reals": np.float64}
@@ -41,6 +42,7 @@ class Engine:
             build_table=self._callback(lambda _worker, site: self.atlas.make_ready(site)),
             rescue_cover=self._callback(lambda worker, site: rescue.rescue_cover(worker, site, seconds_left())),
             rescue_mix=self._callback(lambda worker, site: rescue.rescue_mix(worker, site, seconds_left())),
+            is_coarse=int(watch.settings.gap / game.scale > _COARSE_GAP * game.rounds),
             pivot_allowance=PIVOT_ALLOWANCE,
         )
         seeds = np.random.default_rng(watch.settings.seed).integers(1, 2**31 - 1, threads).tolist()

@@ -5,7 +5,7 @@ Effort is counted by the kernels, in about a nanosecond a unit, so the choices d
 
 from dataclasses import dataclass
 
-_LEAST_SHARE = 0.15
+_LEAST_SHARE = 0.08
 
 
 @dataclass(eq=False)

@@ -56,7 +56,7 @@ def _shrinks(array: np.ndarray) -> bool:
     """Whether a sample deflates well. Arbitrary floats do not, and trying would take most of the time."""
     flat = array.reshape(-1)
     sample = flat[len(flat) // 2 :][:2048].tobytes()
-    return len(zlib.compress(sample, 1)) < 0.4 * len(sample)
+    return len(zlib.compress(sample, 1)) < 0.6 * len(sample)
 
 
 def read_archive(path: FilePath) -> tuple[dict[str, Any], dict[str, np.ndarray]]:

@@ -7,7 +7,7 @@ from lurcher.search.kernels.heap import allocate
 from lurcher.search.kernels.layout import Cover, Part, Parts, Site, Worker
 from lurcher.search.kernels.machine import call_python
 from lurcher.search.kernels.native import WORD, Reals, ShortInts, kernel
-from lurcher.search.kernels.tables import cheapest_option, stopping, usable
+from lurcher.search.kernels.tables import cheapest_option, stopping, storable, usable
 from lurcher.search.kernels.vectors import clear
 
 _COVER_BYTES, _PART_BYTES = Cover.BYTES, Part.BYTES
@@ -86,7 +86,7 @@ def _share_out(flow: Reals, count: int, grain: float) -> int:
 def make_cover(worker: Worker, site: Site, belief: Reals, mass: float) -> Cover:
     """The cover of a belief that is nearest to the proposal in `worker.cover`, made for belief / mass."""
     lp, flow, start = worker.cover, worker.cover.flow, site.option_start
-    grain = 2.0**-24 if worker.tolerance > 1e-6 else 2.0**-52  # coarse shares are stored in half the space
+    grain = 2.0**-24 if worker.search.is_coarse else 2.0**-52
     parts = routes = shared = 0
     for state in range(site.states):
         used = _share_out(flow + start[state], start[state + 1] - start[state], grain)
@@ -108,7 +108,11 @@ def make_cover(worker: Worker, site: Site, belief: Reals, mass: float) -> Cover:
         proposed = lp.parts[index]
         if usable(proposed.weight) > 0:
             part = cover.parts[parts]
-            part.node, part.mirror, part.weight = proposed.node, proposed.mirror, proposed.weight * mass
+            part.node, part.mirror, part.weight = (
+                proposed.node,
+                proposed.mirror,
+                storable(worker, proposed.weight * mass),
+            )
             parts += 1
     cover.shortfall = shortfall(worker, cover, site, belief)
     return cover
@@ -125,7 +129,9 @@ def find_cover(worker: Worker, site: Site, belief: Reals, mass: float, hint: Cov
     if run_simplex(worker, site, enough / mass):
         write_proposal(lp, site)
         cover = make_cover(worker, site, belief, mass)
-        if cost(cover) <= (lp.objective + worker.tolerance + 1e-9) * mass or stopping(worker):
+        if cost(cover) <= (
+            lp.objective + worker.tolerance + (1e-6 if worker.search.is_coarse else 1e-9)
+        ) * mass or stopping(worker):
             return cover
     lp.part_count = 0
     call_python(worker.search.rescue_cover, worker.address, site.address)

@@ -200,6 +200,7 @@ class Search(Record):
     build_table: int  # callbacks into Python, of (worker, site)
     rescue_cover: int
     rescue_mix: int
+    is_coarse: int  # whether her controller may keep to single precision, which stores in half the space
     pivot_allowance: int  # per row of an LP, before HiGHS takes over
     sites: Sites  # arguments of the current task
     nodes: Nodes

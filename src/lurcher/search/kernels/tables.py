@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from lurcher.search.kernels.layout import Branch, Links, Move, Site, Worker
 from lurcher.search.kernels.machine import call_python, fence
 from lurcher.search.kernels.native import Reals, kernel
@@ -60,6 +62,11 @@ def total(array: Reals, count: int) -> float:
 
 
 @kernel
+def storable(worker: Worker, amount: float) -> float:
+    return np.float32(amount) if worker.search.is_coarse else amount  # type: ignore[return-value]
+
+
+@kernel
 def normalise(worker: Worker, array: Reals, count: int) -> None:
     """Scales to a sum of 1, without the entries too small to matter."""
     least = 1e-3 * worker.tolerance * total(array, count)
@@ -68,7 +75,7 @@ def normalise(worker: Worker, array: Reals, count: int) -> None:
             array[index] = 0.0
     scale = 1 / total(array, count)
     for index in range(count):
-        array[index] *= scale
+        array[index] = storable(worker, array[index] * scale)
 
 
 @kernel
