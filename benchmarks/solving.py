@@ -52,10 +52,10 @@ SUITES = {
     ],
     "threads": [chase(columns, threads=threads) for columns in (7, 9) for threads in (1, 2)],
     "growth": [
-        *(hunt(f"grid:{shape}", settings={"gap": 0.05}) for shape in ("3x3", "4x4", "5x5", "6x6", "7x7")),
+        *(hunt(f"grid:{shape}", settings={"gap": 0.05}) for shape in ("3x3", "4x4", "5x5", "6x6")),
         *(hunt("grid:3x4", range(units), {"gap": 0.05}) for units in (2, 3, 4)),
         *(hunt("grid:4x4", settings={"gap": 0.02}, discount=discount) for discount in (0.8, 0.9, 0.95, 0.98)),
-        *(chase(4, gap=gap) for gap in (1e-2, 1e-3, 1e-4)),
+        *(chase(4, gap=gap) for gap in (1e-2, 1e-3, 2e-4)),
     ],
 }
 

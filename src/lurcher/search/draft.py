@@ -82,17 +82,22 @@ class Drafter:
 
     def commit(self, tolerance: float, rounds: float) -> float:
         """Makes real nodes of the draft's, and returns the upper bound that they prove."""
-        engine, earlier = self._engine, [site.landings for site in self._sites]
+        crew, engine, earlier = self._crew, self._engine, [site.landings for site in self._sites]
         empty, is_roomy = [engine.atlas.empty_shelf] * len(earlier), engine.allocated < _SMALL_HEAP
         try:
             self._use_shelves(empty)
             self._go_round(tasks.PLANT, tolerance)
+            began = crew.watch.seconds
             self._go_round(tasks.FIND_COVERS, tolerance)
-            self._go_round(tasks.CORRECT_GUESSES, tolerance, _CORRECTING_SWEEPS)
+            # The steps that only improve the prices give way to the time limit.
+            covering = crew.watch.seconds - began
+            for _ in range(_CORRECTING_SWEEPS // 3):
+                if crew.seconds_left > 0.3 * covering:
+                    self._go_round(tasks.CORRECT_GUESSES, tolerance, 3)
             self._go_round(tasks.RESET_PRICES)
             for _ in range(math.ceil(2 * rounds)):
                 self._go_round(tasks.LOWER_PRICES, tolerance, 8)
-                if max(worker.gained for worker in engine.workers) < tolerance / 10:
+                if max(worker.gained for worker in engine.workers) < tolerance / 10 or crew.seconds_left < 0.05 * covering:
                     break
             root = self._draft.sketches[0].nodes[0]
             is_better = root.price < engine.search.landing.price

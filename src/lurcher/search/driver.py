@@ -17,7 +17,7 @@ from lurcher.strategies.certificate import Certificate
 MOST_LISTED_POSITIONS = 15_000  # a game with more is only ever explored: it gets no random walk and no draft
 _MOST_LISTED_BRANCHES = 1_000_000
 _HEAD_START = 1.5e8  # effort
-_PAYING = 0.7  # walks pay while twice the effort leaves at most this share of the gap
+_PAYING = 0.75  # walks pay while twice the effort leaves at most this share of the gap
 _LEAST_GARBAGE = 100e6  # bytes
 _CHECKPOINT_SECONDS = 10.0
 _PATIENCE = 300  # fruitless trials in a row

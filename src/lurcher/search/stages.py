@@ -48,6 +48,8 @@ class Stages:
             seconds = self._seconds(counts, _SWEEPS)
             self._is_last = (1 + _GROWTH) * seconds > self._crew.seconds_left
             if self._is_last or not self._fits(counts, _SWEEPS):
+                if self._schedule.draft_share >= _LEADING_SHARES[0]:  # the walks get what is left after the commit
+                    self._schedule.draft_share = max(self._schedule.draft_share, _FIRST_SHARE)
                 sizes = [self._drafter.grown_counts(growth) for growth in _LAST_GROWTHS]
                 choices = [(size, _SWEEPS) for size in sizes[:3]] + [(size, _FEWEST_SWEEPS) for size in sizes[3:]]
                 counts = next((size for size, sweeps in choices if self._fits(size, sweeps)), np.zeros(0, int))
