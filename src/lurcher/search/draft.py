@@ -97,7 +97,10 @@ class Drafter:
             self._go_round(tasks.RESET_PRICES)
             for _ in range(math.ceil(2 * rounds)):
                 self._go_round(tasks.LOWER_PRICES, tolerance, 8)
-                if max(worker.gained for worker in engine.workers) < tolerance / 10 or crew.seconds_left < 0.05 * covering:
+                if (
+                    max(worker.gained for worker in engine.workers) < tolerance / 10
+                    or crew.seconds_left < 0.05 * covering
+                ):
                     break
             root = self._draft.sketches[0].nodes[0]
             is_better = root.price < engine.search.landing.price
