@@ -6,6 +6,7 @@ import pytest
 import lurcher
 from lurcher.search import rescue
 from lurcher.search.engine import PIVOT_ALLOWANCE, Engine
+from lurcher.search.kernels import tasks
 from lurcher.search.kernels.covers import cost, find_cover
 from lurcher.search.kernels.layout import Cover, Site, Worker
 from lurcher.search.kernels.native import Reals, entry
@@ -23,6 +24,7 @@ GAMES = {
         discount=0.8,
     ),
 }
+SEED = 3  # with this one, a tableau on the grid drifts and must be given up
 
 
 @entry
@@ -41,22 +43,29 @@ def optimum(worker_address, site_address, belief_address, of_cover):
 @pytest.mark.parametrize("of_cover", [True, False], ids=["cover", "mix"])
 def test_our_optimum_is_that_of_highs(name, of_cover, monkeypatch):
     game, rng, arena = GAMES[name](), np.random.default_rng(0), Arena()
-    certificate = lurcher.solve(game, gap=1e-3, time_limit=0.4, threads=1).certificate
+    with Engine(game, 1, Watch(Settings(seed=SEED))) as engine:
+        for _ in range(60):
+            engine.perform(engine.workers[0], tasks.SELF_PLAY, 1e-4, 0.2)
+            engine.perform(engine.workers[0], tasks.TRIAL, 1e-4, 0.05, 0.5)
+        certificate = engine.certificate()
     asked, solve_lp = [], rescue.solve_lp
     monkeypatch.setattr(rescue, "solve_lp", lambda *problem: asked.append(1) or solve_lp(*problem))
 
     def solved(position, belief, allowance):
-        with Engine(game, 1, Watch(Settings())) as engine:
+        with Engine(game, 1, Watch(Settings(gap=1e-9))) as engine:
             engine.restore(certificate)
             engine.search.pivot_allowance, engine.workers[0].tolerance = allowance, 1e-8
             asked.clear()
             site = engine.atlas.site(position)
             return optimum(engine.workers[0].address, site.address, arena.reals(belief).address, of_cover), len(asked)
 
+    given_up = 0
     for _ in range(8):
         position = certificate.positions[rng.integers(1, len(certificate.positions))]
         belief = rng.dirichlet(np.full(game.stage(position).states, rng.choice([0.1, 1])))
         ours, rescues = solved(position, belief, PIVOT_ALLOWANCE)
         theirs, calls = solved(position, belief, 0)
         assert ours == pytest.approx(theirs, abs=1e-7)
-        assert (rescues, calls > 0 or theirs == 0) == (0, True)
+        assert calls > 0 or theirs == 0
+        given_up += rescues > 0
+    assert given_up <= 1

@@ -144,9 +144,9 @@ def run_simplex(worker: Worker) -> bool:
 
 
 @kernel
-def write_proposal(lp: MixLP, site: Site) -> None:
-    """His chances and her flow."""
-    first_column = lp.rows + lp.sources
+def write_proposal(lp: MixLP, site: Site) -> float:
+    """Writes his chances and her flow, and returns the value that the tableau claims for them."""
+    first_column, claimed = lp.rows + lp.sources, 0.0
     clear(lp.flow, site.option_start[site.states])
     for slot in range(lp.columns):
         lp.column[slot].chance = 0.0
@@ -154,5 +154,8 @@ def write_proposal(lp: MixLP, site: Site) -> None:
         if lp.basic[row] >= first_column:
             lp.column[lp.basic[row] - first_column].chance = lp.level[row]
     for at in range(lp.width):
-        if lp.nonbasic[at] < first_column and lp.nonbasic[at] != lp.rows - 1:
+        if lp.nonbasic[at] == lp.rows - 1:
+            claimed = -lp.gain[at]
+        elif lp.nonbasic[at] < first_column:
             lp.flow[lp.option_of[lp.nonbasic[at]]] = -lp.gain[at]
+    return claimed

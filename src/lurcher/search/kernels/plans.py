@@ -143,14 +143,9 @@ def _offer_best_moves(worker: Worker, site: Site, to_beat: float) -> bool:
 
 
 @kernel
-def _solve_master(worker: Worker, site: Site) -> float:
-    """Solves the LP; leaves a legal mix in it, that mix's α-vector in `alpha`, and returns its true value."""
+def _settle_mix(worker: Worker, site: Site) -> float:
+    """Makes the proposal a legal mix, leaves that mix's α-vector in `alpha`, and returns its true value."""
     lp, mixed, crumb = worker.mix, 0.0, 0.2 * worker.tolerance  # crumbs would keep whole plans alive
-    if not lp.failed and run_simplex(worker):
-        write_proposal(lp, site)
-    else:
-        lp.failed = 1
-        call_python(worker.search.rescue_mix, worker.address, site.address)
     for slot in range(lp.columns):
         column = lp.column[slot]
         column.chance = usable(column.chance) if column.move >= 0 and column.chance > crumb else 0.0
@@ -166,6 +161,20 @@ def _solve_master(worker: Worker, site: Site) -> float:
         value += lp.belief[state] * worker.alpha[state]
     _land(site, lp.belief, lp.flow, worker.master_landing)
     return value
+
+
+@kernel
+def _solve_master(worker: Worker, site: Site) -> float:
+    """The true value of the LP's best mix. A tableau that has drifted is given up for HiGHS."""
+    lp = worker.mix
+    if not lp.failed and run_simplex(worker):
+        claimed = write_proposal(lp, site)
+        value = _settle_mix(worker, site)
+        if value >= claimed - 20 * worker.tolerance - 1e-9 or stopping(worker):
+            return value
+    lp.failed = 1
+    call_python(worker.search.rescue_mix, worker.address, site.address)
+    return _settle_mix(worker, site)
 
 
 @kernel
