@@ -13,6 +13,7 @@ test: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lurcher solve complete:3 --json  # compiles the kernels once, for all test workers
 	$(BIN)/pytest -n auto
+	LURCHER_CHECKED=1 $(BIN)/pytest -n auto tests/search/test_properties.py
 
 benchmark: $(VENV)/.core
 	$(BIN)/python benchmarks/solving.py

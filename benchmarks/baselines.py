@@ -12,22 +12,22 @@ import warnings
 import numpy as np
 
 import lurcher
-from lurcher.strategies.baselines import BASELINES, baseline
+from lurcher.strategies.players.baselines import BASELINES, baseline
 
 
-def lone_unit(routine, unit):
+def lone_unit(policy, unit):
     """One unit's chain as (chances by [state, state], vertex per state), with its start as state 0."""
-    owns = [routine.first(-1)[unit]]
+    owns = [policy.first(-1)[unit]]
     options = {}
     for own in owns:
-        options[own] = routine.options(unit, own)
+        options[own] = policy.options(unit, own)
         owns += [following for _, following in options[own] if following not in owns]
     chances = np.zeros((len(owns), len(owns)))
     for row, own in enumerate(owns):
         for chance, following in options[own]:
             chances[row, owns.index(following)] += chance
-    first = list(routine.first(-1))
-    return chances, np.array([routine.at((*first[:unit], own, *first[unit + 1 :]))[unit] for own in owns])
+    first = list(policy.first(-1))
+    return chances, np.array([policy.at((*first[:unit], own, *first[unit + 1 :]))[unit] for own in owns])
 
 
 def landing_values(game, chances, vertex):
@@ -42,8 +42,8 @@ def landing_values(game, chances, vertex):
 
 
 def estimate(game, name, episodes, rng):
-    routine, board = baseline(game, name), game.board
-    chains = [lone_unit(routine, unit) for unit in range(game.units)]
+    policy, board = baseline(game, name), game.board
+    chains = [lone_unit(policy, unit) for unit in range(game.units)]
     landings = [landing_values(game, *chain) for chain in chains]
     widest = max(map(len, board.steps))
     steps = np.array([ends + ends[:1] * (widest - len(ends)) for ends in board.steps])

@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 
 import lurcher
-from lurcher.report import write_report
+from lurcher.report.document import write_report
 
 MOST_SECONDS, MOST_MEGABYTES = 10, 10
 

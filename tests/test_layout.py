@@ -1,6 +1,8 @@
 """Imports flow one way, as docs/code.md says, and the light paths stay light."""
 
 import ast
+import graphlib
+import os
 import subprocess
 import sys
 
@@ -11,13 +13,15 @@ import lurcher
 
 PACKAGE = ROOT / "src" / "lurcher"
 ROWS = [
-    ("errors", "files", "rounding"),
+    ("errors", "files", "rounding", "version", "settings", "ragged"),
+    ("native",),
     ("maps",),
     ("games",),
-    ("strategies", "settings"),
-    ("lp",),
+    ("wording",),
+    ("strategies",),
+    ("lp", "monitor"),
     ("search", "exact"),
-    ("solve", "sweep", "_sweep"),
+    ("solve", "sweeps"),
     ("report", "plot", "environment", "cli"),
     ("__init__", "__main__"),
 ]
@@ -86,6 +90,54 @@ def test_nothing_imports_from_a_later_row(part):
 @pytest.mark.parametrize(("part", "other"), [("search", "exact"), ("exact", "search")])
 def test_the_solvers_do_not_import_each_other(part, other):
     assert not [(file, name) for file, name in imports_of(part) if part_of(name) == other]
+
+
+def module_of(name):
+    """The module that an imported name comes from."""
+    parts = name.split(".")
+    while not ((path := PACKAGE.parent.joinpath(*parts)).is_dir() or path.with_suffix(".py").exists()):
+        parts.pop()
+    return tuple(parts)
+
+
+def circle_in(imports):
+    """A circle among the modules and folders that lie side by side in any one folder, or None."""
+    neighbours = {}
+    for importer, module in imports:
+        pairs = zip((*importer, "__init__"), (*module, "__init__"), strict=False)
+        if (depth := next((n for n, (ours, theirs) in enumerate(pairs) if ours != theirs), None)) is not None:
+            neighbours.setdefault(importer[: depth + 1], set()).add(module[: depth + 1])
+    try:
+        graphlib.TopologicalSorter(neighbours).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_a_circle_is_seen_among_modules_and_among_folders():
+    assert circle_in([(("a", "x"), ("a", "y")), (("a", "y"), ("a", "x"))])
+    assert circle_in([(("a", "p", "x"), ("a", "q", "y")), (("a", "q", "z"), ("a", "p", "w"))])
+    assert circle_in([(("a",), ("a", "x")), (("a", "x"), ("a",))])
+    assert not circle_in([(("a", "p", "x"), ("a", "q", "y")), (("a", "p", "w"), ("a", "q", "z"))])
+
+
+def test_no_import_makes_a_circle():
+    imports = [
+        (module_of(file.removesuffix(".py").replace(os.sep, ".").removesuffix(".__init__")), module_of(name))
+        for part in ROW
+        for file, name in imports_of(part)
+        if within(name, ["lurcher"])
+    ]
+    assert len(imports) > 500
+    assert not circle_in(imports)
+
+
+def test_no_folder_is_a_heap():
+    assert max(len(list(folder.parent.glob("*.py"))) for folder in PACKAGE.rglob("__init__.py")) <= 15
+
+
+def test_the_extension_of_numba_knows_nothing_of_games():
+    assert {part_of(name) for _, name in imports_of("native")} == {None, "native", "errors"}
 
 
 # Strategies do use scipy.optimize, for bounds at other beliefs and for sharing out the sweep.

@@ -5,60 +5,43 @@ from typing import TYPE_CHECKING, Any
 
 from lurcher.errors import InputError, LurcherWarning
 from lurcher.solve import solve
-from lurcher.sweep import sweep
+from lurcher.sweeps.sweep import sweep
+from lurcher.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from lurcher.games.general import StochasticGame
-    from lurcher.games.osposg import read_game, write_game
-    from lurcher.games.pursuit import PursuitGame
-    from lurcher.maps import read_map
-    from lurcher.report import write_report
-    from lurcher.strategies.evaluate import evaluate
-    from lurcher.strategies.plan import export_plan, read_plan
-    from lurcher.strategies.result import Result
-    from lurcher.strategies.simulate import simulate
-    from lurcher.strategies.store import load
-    from lurcher.strategies.verify import verify
+    from lurcher.games.general.game import StochasticGame as StochasticGame
+    from lurcher.games.osposg.reader import read_game as read_game
+    from lurcher.games.osposg.writer import write_game as write_game
+    from lurcher.games.pursuit.game import PursuitGame as PursuitGame
+    from lurcher.maps import read_map as read_map
+    from lurcher.report.document import write_report as write_report
+    from lurcher.strategies.evaluate import evaluate as evaluate
+    from lurcher.strategies.plans.plan import read_plan as read_plan
+    from lurcher.strategies.runs.result import Result as Result, load as load
+    from lurcher.strategies.simulate import simulate as simulate
+    from lurcher.strategies.unroll import export_plan as export_plan
+    from lurcher.strategies.verify import verify as verify
 
-__version__ = "0.1.0"
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
-    "PursuitGame": "games.pursuit",
-    "Result": "strategies.result",
-    "StochasticGame": "games.general",
+    "PursuitGame": "games.pursuit.game",
+    "Result": "strategies.runs.result",
+    "StochasticGame": "games.general.game",
     "evaluate": "strategies.evaluate",
-    "export_plan": "strategies.plan",
-    "load": "strategies.store",
-    "read_game": "games.osposg",
+    "export_plan": "strategies.unroll",
+    "load": "strategies.runs.result",
+    "read_game": "games.osposg.reader",
     "read_map": "maps",
-    "read_plan": "strategies.plan",
+    "read_plan": "strategies.plans.plan",
     "simulate": "strategies.simulate",
     "verify": "strategies.verify",
-    "write_game": "games.osposg",
-    "write_report": "report",
+    "write_game": "games.osposg.writer",
+    "write_report": "report.document",
 }
 _MODULES = ("exact", "plot")
 
-__all__ = [
-    "InputError",
-    "LurcherWarning",
-    "PursuitGame",
-    "Result",
-    "StochasticGame",
-    "evaluate",
-    "export_plan",
-    "load",
-    "read_game",
-    "read_map",
-    "read_plan",
-    "simulate",
-    "solve",
-    "sweep",
-    "verify",
-    "write_game",
-    "write_report",
-]
+__all__ = ["InputError", "LurcherWarning", "solve", "sweep", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:

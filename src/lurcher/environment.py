@@ -8,10 +8,11 @@ import numpy as np
 
 from lurcher.errors import InputError, require
 from lurcher.games.game import whole_number
-from lurcher.games.pursuit import PursuitGame
-from lurcher.strategies.play import generator, pursuit_only, start_of
-from lurcher.strategies.referee import last_round
-from lurcher.strategies.result import Result
+from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.pursuit.rules import ENDINGS, SEEN
+from lurcher.strategies.moves import generator, pursuit_only
+from lurcher.strategies.players.referee import last_round
+from lurcher.strategies.runs.result import Result
 
 require("pettingzoo", "pettingzoo", "the environment")
 
@@ -64,9 +65,8 @@ class PursuitEnv(ParallelEnv):
         if seed is not None:
             self._rng = generator(seed)
         game, self.agents = self.game, list(self.possible_agents)
-        self._round, self._units = 0, start_of(game)
-        self._at = int(self._rng.choice(game.board.size, p=game.belief))
-        self._judge(passed=False)
+        self._round, self._units, self._at = 0, game.team, int(self._rng.choice(game.board.size, p=game.belief))
+        self._move(self._units, self._at)
         if self._pursuer and not self._ending:
             self._pursuer.reset(self._sighting, seed=self._rng)
         if self._evader and not self._ending:
@@ -92,24 +92,17 @@ class PursuitEnv(ParallelEnv):
         chosen = {agent: self._destination(agent, actions) for agent in self.agents}  # checked before anyone moves
         end = game.number(self._evader.move()) if self._evader else chosen[_EVADER]
         to = game.numbers(list(self._pursuer.move())) if self._pursuer else tuple(chosen[unit] for unit in self._team)
-        passed = (self._at, end) in game.board.passing(self._units, to)
-        self._round, self._units, self._at = self._round + 1, to, end
-        self._judge(passed)
+        self._round += 1
+        self._move(to, end)
         if self._pursuer and not self._ending:
             self._pursuer.observe(self._sighting)
         if self._evader and not self._ending:
             self._evader.observe(game.names(to))
 
-    def _judge(self, passed: bool) -> None:
-        board = self.game.board
-        self._ending: str | None = None
-        if passed or self._at in board.caught(self._units):
-            self._ending = "captured"
-        elif self._at in board.exits:
-            self._ending = "escaped"
-        elif self._round == self.game.horizon:
-            self._ending = "uncaught"
-        self._is_seen = not passed and self._at in board.seen(self._units)
+    def _move(self, to: tuple[int, ...], end: int) -> None:
+        fate = self.game.board.judge(self._units, to, self._at, end)
+        self._units, self._at, self._is_seen = to, end, fate == SEEN
+        self._ending = ENDINGS.get(fate, "uncaught" if self._round == self.game.horizon else None)
 
     @property
     def _sighting(self) -> Any:

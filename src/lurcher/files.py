@@ -10,9 +10,11 @@ from typing import BinaryIO
 
 from lurcher.errors import InputError
 
+FilePath = str | os.PathLike[str]
+
 
 @contextlib.contextmanager
-def write_atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def write_atomically(path: FilePath) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` once the block ends without an error."""
     if "\0" in os.fspath(path):
         raise InputError(f"{os.fspath(path)!r} is not a possible file name")
@@ -33,15 +35,30 @@ def write_atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 def _replacing(target: Path) -> Iterator[BinaryIO]:
     if target.exists():
         open(target, "ab").close()  # renaming would get round a read-only file
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+    partial = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
     try:
-        with open(draft, "xb") as file:
+        with open(partial, "xb") as file:
             if target.exists():
-                shutil.copymode(target, draft)
+                shutil.copymode(target, partial)
             yield file
             file.flush()
             os.fsync(file.fileno())
-        os.replace(draft, target)
+        os.replace(partial, target)
     finally:
         with contextlib.suppress(OSError):
-            draft.unlink()
+            partial.unlink()
+
+
+def check_writable(path: FilePath) -> None:
+    """Refuse a path that `write_atomically` would refuse, and change nothing."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"the place to write to must be a path; got {type(path).__name__}")
+    if os.fspath(path).endswith(os.sep) or not os.fspath(path):
+        raise InputError(f"{os.fspath(path)!r} cannot be written: it is not the name of a file")
+    if not Path(path).is_fifo():  # closing a pipe would end its reader
+        with contextlib.suppress(_Abandoned), write_atomically(path):
+            raise _Abandoned
+
+
+class _Abandoned(Exception):
+    pass

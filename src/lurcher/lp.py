@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from lurcher.games.stage import Floats
+from lurcher.ragged import Floats
 
 
 class Program:

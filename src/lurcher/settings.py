@@ -1,21 +1,18 @@
-"""What a solver is asked, and what it hands back."""
+"""What a solver is asked, and how it reports."""
 
 import math
 import numbers
 import os
 import re
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from lurcher.errors import InputError, suggest
 
-if TYPE_CHECKING:
-    from lurcher.strategies.certificate import Certificate
-
 METHODS = ("search", "exact", "sequence-form")
 MAX_THREADS = 256
+# Lurcher shares out the cores itself. These variables keep linear algebra libraries from adding threads.
+BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 Status = Literal["converged", "time_limit", "memory_limit", "interrupted", "stalled"]
 
@@ -50,68 +47,6 @@ class Progress(NamedTuple):
     upper: float
 
 
-class Outcome(NamedTuple):
-    status: Status
-    certificate: "Certificate"
-
-
-@dataclass
-class Watch:
-    """The clock, the limits and the listeners of one solve. Solvers call it from the calling thread only."""
-
-    settings: Settings
-    on_progress: Callable[[Progress], None] | None = None
-    on_notice: Callable[[str], None] | None = None
-    on_checkpoint: "Callable[[Certificate], object] | None" = None
-    earlier: float = 0.0  # seconds spent before a resume; they count in the history, not against the limit
-    interrupted: bool = False  # set on Ctrl-C
-    history: list[Progress] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        import psutil
-
-        self._process = psutil.Process()
-        self.memory_limit = self.settings.memory_limit or self.memory + int(0.8 * _free_memory())
-        self.restart_clock()
-
-    def restart_clock(self) -> None:
-        """Leave start-up and compiling out of the time."""
-        self._began = time.perf_counter()
-
-    @property
-    def seconds(self) -> float:
-        return time.perf_counter() - self._began
-
-    @property
-    def memory(self) -> int:
-        return int(self._process.memory_info().rss)
-
-    def reason_to_stop(self, spare_seconds: float = 0.0, spare_bytes: float = 0.0) -> Status | None:
-        """The limit that has been reached, if any, leaving room for what the solver needs to finish."""
-        if self.interrupted:
-            return "interrupted"
-        if self.seconds + spare_seconds >= self.settings.time_limit:
-            return "time_limit"
-        return "memory_limit" if self.memory + spare_bytes > self.memory_limit else None
-
-    def record(self, lower: float, upper: float) -> None:
-        """Note bounds in the game's own units. The history thins out to about 200 points per tenfold of time."""
-        now = Progress(self.earlier + self.seconds, lower, upper)
-        if len(self.history) > 1 and now.seconds < 1.012 * self.history[-2].seconds:
-            self.history.pop()
-        self.history.append(now)
-        if self.on_progress:
-            self.on_progress(now)
-
-    def notice(self, text: str) -> None:
-        if self.on_notice:
-            self.on_notice(text)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def parse_memory(size: str | float | None) -> int | None:
     """Bytes from a number or from text such as "2G" or "512 MB" (powers of 1024)."""
     if size is None:
@@ -123,13 +58,5 @@ def parse_memory(size: str | float | None) -> int | None:
     return int(amount)
 
 
-def _free_memory() -> int:
-    """What the machine has free, or less inside a container with a limit."""
-    import psutil
-
-    free = int(psutil.virtual_memory().available)
-    try:
-        with open("/sys/fs/cgroup/memory.max") as limit:
-            return min(free, int(limit.read()) - psutil.Process().memory_info().rss)
-    except (OSError, ValueError):
-        return free
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

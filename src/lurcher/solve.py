@@ -10,12 +10,14 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from lurcher.errors import InputError
-from lurcher.settings import Outcome, Progress, Settings, Status, Watch, parse_memory
+from lurcher.files import check_writable
+from lurcher.settings import Progress, Settings, Status, parse_memory
 
 if TYPE_CHECKING:
     from lurcher.games.game import Game
-    from lurcher.strategies.certificate import Certificate
-    from lurcher.strategies.result import Result
+    from lurcher.monitor import Monitor, Outcome
+    from lurcher.strategies.proof.certificate import Certificate
+    from lurcher.strategies.runs.result import Result
 
 
 def solve(
@@ -51,40 +53,40 @@ def solve(
     """
     # Imported here so that `import lurcher` stays quick.
     from lurcher.games.game import Game
-    from lurcher.strategies import store
-    from lurcher.strategies.result import Result
+    from lurcher.monitor import Monitor
+    from lurcher.strategies.runs.result import Result, load, resumable
 
     if not isinstance(game, Game):
         raise InputError(f"solve needs a game, such as lurcher.PursuitGame(graph); got {type(game).__name__}")
     time_limit = float("inf") if time_limit is None else time_limit
     settings = Settings(method, gap, time_limit, parse_memory(memory_limit), threads, seed)
     if output is not None:
-        store.check_writable(output)
-    watch = Watch(settings, progress, notice)
+        check_writable(output)
+    monitor = Monitor(settings, progress, notice)
     earlier = None
     if resume is not None:
         if method != "search":
             raise InputError(f"only the search can resume a run; the method is {method!r}")
-        stored = store.resumable(game, resume if isinstance(resume, Result) else store.load(resume))
+        stored = resumable(game, resume if isinstance(resume, Result) else load(resume))
         game, earlier = stored.game, stored.certificate
-        watch.history, watch.earlier = list(stored.history), stored.seconds
+        monitor.history, monitor.earlier = list(stored.history), stored.seconds
 
     def result_of(status: Status, certificate: Certificate) -> Result:
-        watch.record(*certificate.bounds_in(game))
-        result = Result(game, settings, status, watch.history[-1].seconds, tuple(watch.history), certificate)
+        monitor.record(*certificate.bounds_in(game))
+        result = Result(game, settings, status, monitor.history[-1].seconds, tuple(monitor.history), certificate)
         if output is not None:
             result.save(output)
         return result
 
     if output is not None:
-        watch.on_checkpoint = lambda certificate: result_of("interrupted", certificate)
-    solver = _solver(method, earlier, watch)
-    with _catching_ctrl_c(watch):
-        watch.restart_clock()
-        return result_of(*solver(game, watch))
+        monitor.on_checkpoint = lambda certificate: result_of("interrupted", certificate)
+    solver = _solver(method, earlier, monitor)
+    with _catching_ctrl_c(monitor):
+        monitor.restart_clock()
+        return result_of(*solver(game, monitor))
 
 
-def _solver(method: str, earlier: Certificate | None, watch: Watch) -> Callable[[Game, Watch], Outcome]:
+def _solver(method: str, earlier: Certificate | None, monitor: Monitor) -> Callable[[Game, Monitor], Outcome]:
     if method == "exact":
         from lurcher.exact.solver import solve_by_iteration
 
@@ -93,21 +95,21 @@ def _solver(method: str, earlier: Certificate | None, watch: Watch) -> Callable[
         from lurcher.exact.sequence_form import solve_by_sequence_form
 
         return solve_by_sequence_form
-    from lurcher.search.compiling import prepare
     from lurcher.search.driver import solve_by_search
+    from lurcher.search.engine.engine import prepare_kernels
 
-    prepare(watch, resuming=earlier is not None)
-    return lambda game, watch: solve_by_search(game, watch, earlier)
+    prepare_kernels(monitor, resuming=earlier is not None)
+    return lambda game, monitor: solve_by_search(game, monitor, earlier)
 
 
 @contextlib.contextmanager
-def _catching_ctrl_c(watch: Watch) -> Iterator[None]:
+def _catching_ctrl_c(monitor: Monitor) -> Iterator[None]:
     """Turn Ctrl-C into a request to stop, unless the program has made its own arrangements."""
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
-    signal.signal(signal.SIGINT, lambda *_: setattr(watch, "interrupted", True))
+    signal.signal(signal.SIGINT, lambda *_: setattr(monitor, "interrupted", True))
     try:
         yield
     finally:

@@ -13,7 +13,7 @@ import pytest
 from support import shared
 
 from lurcher import __version__, rounding
-from lurcher.strategies.store import load
+from lurcher.strategies.runs.result import load
 
 TRIANGLE = 0.9 / (3 - 2 * 0.9)
 SOLVE_TRIANGLE = "solve complete:3 --discount 0.9 --gap 1e-4 --threads 1"

@@ -16,7 +16,8 @@ import lurcher
 from lurcher import exact
 from lurcher.exact import hull, limits, solver
 from lurcher.exact.sequence_form import solve_by_sequence_form
-from lurcher.settings import Settings, Watch
+from lurcher.monitor import Monitor
+from lurcher.settings import Settings
 
 PATH, ENDLESS_PATH = (row for row in ROWS if row["name"] == "path4")
 CASES = [("exact", PATH), ("exact", ENDLESS_PATH), ("sequence-form", PATH)]
@@ -39,7 +40,7 @@ def stop_after(monkeypatch):
     def arrange(count, status="time_limit"):
         looks = []
         monkeypatch.setattr(
-            Watch, "reason_to_stop", lambda *_: looks.append(1) or (len(looks) > count and status) or None
+            Monitor, "reason_to_stop", lambda *_: looks.append(1) or (len(looks) > count and status) or None
         )
         return looks
 
@@ -71,15 +72,15 @@ def test_a_stopped_iteration_returns_its_last_finished_round(stop_after):
 
 
 def test_the_sequence_form_stops_inside_its_lp(monkeypatch):
-    watch, statuses, run = Watch(Settings("sequence-form")), [], highspy.Highs.run
+    monitor, statuses, run = Monitor(Settings("sequence-form")), [], highspy.Highs.run
 
     def interrupted_run(highs):
-        watch.interrupted = True
+        monitor.interrupted = True
         run(highs)
         statuses.append(highs.getModelStatus())
 
     monkeypatch.setattr(highspy.Highs, "run", interrupted_run)
-    assert solve_by_sequence_form(game_of(PATH), watch).status == "interrupted"
+    assert solve_by_sequence_form(game_of(PATH), monitor).status == "interrupted"
     assert statuses == [highspy.HighsModelStatus.kInterrupt]
 
 
@@ -94,7 +95,7 @@ def test_real_limits_are_reported(method, row, limit, amount):
 def test_checkpoints_verify(monkeypatch):
     monkeypatch.setattr(solver, "_CHECKPOINT_EVERY", 0.0)
     game, saved = game_of(PATH), []
-    solver.solve_by_iteration(game, Watch(Settings("exact"), on_checkpoint=saved.append))
+    solver.solve_by_iteration(game, Monitor(Settings("exact"), on_checkpoint=saved.append))
     assert len(saved) == PATH["horizon"]
     for certificate in saved:
         assert_honest(lurcher.Result(game, Settings("exact"), "interrupted", 0.0, (), certificate), PATH)

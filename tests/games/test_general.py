@@ -7,8 +7,8 @@ import pytest
 from games.general_support import random_arrays, random_pursuit, tiger_arrays
 
 from lurcher import InputError, PursuitGame
-from lurcher.games import general_ceilings
-from lurcher.games.general import StochasticGame
+from lurcher.games.general import ceilings as general_ceilings
+from lurcher.games.general.game import StochasticGame
 from lurcher.games.stage import OPENING, Position
 
 DEADLINES = [(0.9, None), (0.0, None), (0.9999, None), (0.7, 4), (1.0, 6), (0.0, 2)]

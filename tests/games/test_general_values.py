@@ -13,8 +13,8 @@ from games.general_support import (
 from support import shared
 
 import lurcher
-from lurcher.games.general import StochasticGame
-from lurcher.games.osposg import read_game
+from lurcher.games.general.game import StochasticGame
+from lurcher.games.osposg.reader import read_game
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,9 @@ from games.general_support import assert_holds, bounds, random_arrays, random_pu
 from support import shared
 
 from lurcher import InputError, PursuitGame
-from lurcher.games.general import StochasticGame
-from lurcher.games.osposg import read_game, write_game
+from lurcher.games.general.game import StochasticGame
+from lurcher.games.osposg.reader import read_game
+from lurcher.games.osposg.writer import write_game
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ import pytest
 
 import lurcher
 from lurcher import InputError, LurcherWarning, PursuitGame
-from lurcher.games import evasion
+from lurcher.games.pursuit import evasion
+from lurcher.games.pursuit.symmetry import MAX_ORDER, checked_group
 from lurcher.games.stage import OPENING
-from lurcher.games.symmetry import MAX_ORDER, checked_group
 
 HOUSE = nx.Graph([("hall", "lab"), ("hall", "kitchen"), ("kitchen", "pantry")])
 

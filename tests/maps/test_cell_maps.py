@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from lurcher.errors import InputError
-from lurcher.maps.coarsen import coarsen
+from lurcher.maps.grids.coarsen import coarsen
 
 YAML = "image: a.png\nresolution: 0.5\norigin: [10, 20, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"
 

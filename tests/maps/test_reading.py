@@ -8,8 +8,9 @@ import networkx as nx
 import pytest
 
 from lurcher.errors import InputError
-from lurcher.maps import describe, limits, read_map
-from lurcher.maps.text import read_text
+from lurcher.maps import describe, read_map
+from lurcher.maps.source import limits
+from lurcher.maps.source.text import read_text
 
 SAVED_AS = {
     "plain": str.encode,

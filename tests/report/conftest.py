@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lurcher
-from lurcher.report import write_report
+from lurcher.report.document import write_report
 
 QUIET = [
     "--disable-gpu",

@@ -9,17 +9,18 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import lurcher
-from lurcher.report import findings, write_report
+from lurcher.report import findings
+from lurcher.report.document import write_report
 from lurcher.report.layout import layout
 from lurcher.report.packing import LEFT_OUT, pack
-from lurcher.strategies.pursuer import SolvedRoutine
+from lurcher.strategies.players.pursuer import SolvedPolicy
 
 NAMES = ["path", "star", "team", "watched", "reach", "deadline", "directed"]
 
 
 def test_a_cut_plan_keeps_its_start_and_marks_what_is_missing(solved):
     result = solved("star")
-    packed = pack(SolvedRoutine(result.game, result.certificate), 4)
+    packed = pack(SolvedPolicy(result.game, result.certificate), 4)
     links = {following for node in packed.nodes for _, _, following, _ in node}
     assert (packed.whole, packed.start[0]) == (False, 0)
     assert LEFT_OUT in links
@@ -74,9 +75,9 @@ def test_bad_input_leaves_an_earlier_page_alone(solved, tmp_path):
 WITHOUT_EXTRAS = """
 import sys
 sys.modules.update(dict.fromkeys(["matplotlib", "PIL", "pettingzoo", "gymnasium"]))
-import lurcher, lurcher.report
+import lurcher
 result = lurcher.load("star.run")
-lurcher.report.write_report(result, "page.html")
+lurcher.write_report(result, "page.html")
 for use in (lambda: lurcher.plot.belief(result), lambda: __import__("lurcher.environment")):
     try:
         use()

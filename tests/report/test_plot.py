@@ -3,7 +3,7 @@ import pytest
 
 import lurcher
 from lurcher import plot
-from lurcher.sweep import SweepRow
+from lurcher.sweeps.sweep import SweepRow
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 
 import lurcher
 from lurcher import PursuitGame
-from lurcher.search import engine, rescue
+from lurcher.search.engine import engine, rescue
 
 
 def overlap(*results):

@@ -1,18 +1,20 @@
-"""Both simplexes against HiGHS, on the shelves that real searches leave."""
+"""Both simplexes against HiGHS, on the node sets that real searches leave."""
 
 import numpy as np
 import pytest
 
 import lurcher
-from lurcher.search import rescue
-from lurcher.search.engine import PIVOT_ALLOWANCE, Engine
-from lurcher.search.kernels import tasks
-from lurcher.search.kernels.covers import cost, find_cover
-from lurcher.search.kernels.layout import Cover, Site, Worker
-from lurcher.search.kernels.native import Reals, entry
-from lurcher.search.kernels.plans import raise_lower
-from lurcher.search.memory import Arena
-from lurcher.settings import Settings, Watch
+from lurcher.monitor import Monitor
+from lurcher.native.arena import Arena
+from lurcher.native.kernels import entry_point
+from lurcher.native.records import Reals
+from lurcher.search.engine import rescue, tasks
+from lurcher.search.engine.engine import PIVOT_ALLOWANCE, Engine
+from lurcher.search.lower.plans import raise_lower
+from lurcher.search.records.nodes import Cover, PackedStage
+from lurcher.search.records.worker import Worker
+from lurcher.search.upper.covers import cost, find_cover
+from lurcher.settings import Settings
 
 GAMES = {
     "grid": lambda: lurcher.PursuitGame(lurcher.read_map("grid:4x5"), [0, 1]),
@@ -27,14 +29,14 @@ GAMES = {
 SEED = 3  # with this one, a tableau on the grid drifts and must be given up
 
 
-@entry
-def optimum(worker_address, site_address, belief_address, of_cover):
-    worker, site, belief = Worker(worker_address), Site(site_address), Reals(belief_address)
+@entry_point
+def optimum(worker_address, stage_address, belief_address, of_cover):
+    worker, stage, belief = Worker(worker_address), PackedStage(stage_address), Reals(belief_address)
     if of_cover:
-        return cost(find_cover(worker, site, belief, 1.0, Cover(0), 0.0))
-    raise_lower(worker, site, belief, worker.link)
+        return cost(find_cover(worker, stage, belief, 1.0, Cover(0), 0.0))
+    raise_lower(worker, stage, belief, worker.link)
     value = 0.0
-    for state in range(site.states):
+    for state in range(stage.states):
         value += belief[state] * worker.alpha[state]
     return value
 
@@ -43,7 +45,7 @@ def optimum(worker_address, site_address, belief_address, of_cover):
 @pytest.mark.parametrize("of_cover", [True, False], ids=["cover", "mix"])
 def test_our_optimum_is_that_of_highs(name, of_cover, monkeypatch):
     game, rng, arena = GAMES[name](), np.random.default_rng(0), Arena()
-    with Engine(game, 1, Watch(Settings(seed=SEED))) as engine:
+    with Engine(game, 1, Monitor(Settings(seed=SEED))) as engine:
         for _ in range(60):
             engine.perform(engine.workers[0], tasks.SELF_PLAY, 1e-4, 0.2)
             engine.perform(engine.workers[0], tasks.TRIAL, 1e-4, 0.05, 0.5)
@@ -52,12 +54,12 @@ def test_our_optimum_is_that_of_highs(name, of_cover, monkeypatch):
     monkeypatch.setattr(rescue, "solve_lp", lambda *problem: asked.append(1) or solve_lp(*problem))
 
     def solved(position, belief, allowance):
-        with Engine(game, 1, Watch(Settings(gap=1e-9))) as engine:
+        with Engine(game, 1, Monitor(Settings(gap=1e-9))) as engine:
             engine.restore(certificate)
             engine.search.pivot_allowance, engine.workers[0].tolerance = allowance, 1e-8
             asked.clear()
-            site = engine.atlas.site(position)
-            return optimum(engine.workers[0].address, site.address, arena.reals(belief).address, of_cover), len(asked)
+            stage = engine.packer.stage(position)
+            return optimum(engine.workers[0].address, stage.address, arena.reals(belief).address, of_cover), len(asked)
 
     given_up = 0
     for _ in range(8):

@@ -8,7 +8,7 @@ import pytest
 
 import lurcher
 from lurcher import PursuitGame, read_map
-from lurcher.search import driver
+from lurcher.search import tuning
 
 
 @pytest.fixture
@@ -71,7 +71,7 @@ def test_an_error_while_building_a_table_reaches_the_caller(monkeypatch):
 def test_collecting_garbage_changes_nothing(monkeypatch, proven):
     game = PursuitGame(read_map("grid:3x3"), [0, 1])
     untouched = proven(game)
-    monkeypatch.setattr(driver, "_LEAST_GARBAGE", 1e4)
+    monkeypatch.setattr(tuning, "LEAST_GARBAGE", 1e4)
     collected = proven(game)
     assert (collected.lower, collected.upper) == (untouched.lower, untouched.upper)
     assert proven(game, threads=4).status == "converged"

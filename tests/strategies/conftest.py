@@ -9,7 +9,7 @@ import pytest
 from known_values import ROWS, game_of, name_of
 
 import lurcher
-from lurcher.games.general import StochasticGame
+from lurcher.games.general.game import StochasticGame
 
 
 def noisy_game(horizon=None):

@@ -7,7 +7,8 @@ import pytest
 
 import lurcher
 from lurcher import InputError, LurcherWarning, PursuitGame, evaluate
-from lurcher.strategies.plan import export_plan, read_plan
+from lurcher.strategies.plans.plan import read_plan
+from lurcher.strategies.unroll import export_plan
 
 
 def plain_value(game, plan, rounds):
@@ -192,11 +193,11 @@ def test_general_games_have_no_plans(solved):
 @pytest.mark.filterwarnings("ignore::lurcher.errors.LurcherWarning")
 @pytest.mark.parametrize("seed", range(16))
 def test_the_exported_plan_is_the_played_strategy_move_for_move(random_game, tmp_path, monkeypatch, seed):
-    monkeypatch.setattr("lurcher.strategies.flat_plan._NODES_AT_ONCE", 3)
-    monkeypatch.setattr("lurcher.strategies.plan._NODES_AT_ONCE", 3)
+    monkeypatch.setattr("lurcher.strategies.players.flat_plan._NODES_AT_ONCE", 3)
+    monkeypatch.setattr("lurcher.strategies.plans.plan._NODES_AT_ONCE", 3)
     game = random_game(seed, horizon=3 if seed % 3 == 0 else None)
     result = lurcher.solve(game, gap=0.05, threads=1)
-    plan, played = export_plan(result), result.pursuer._routine
+    plan, played = export_plan(result), result.pursuer._policy
     plan.save(tmp_path / "plan")
     assert json.loads((tmp_path / "plan").read_text()) == plan.to_dict() == read_plan(tmp_path / "plan").to_dict()
     waiting = [(node, played.first(seen)) for seen, node in {-1: plan.start, **plan.start_seen}.items()]

@@ -4,8 +4,8 @@ from support import shared
 
 import lurcher
 from lurcher import InputError, PursuitGame, evaluate, simulate
-from lurcher.games.osposg import read_game
-from lurcher.strategies.plan import export_plan
+from lurcher.games.osposg.reader import read_game
+from lurcher.strategies.unroll import export_plan
 
 
 def slack(match):

@@ -14,8 +14,10 @@ import pytest
 
 import lurcher
 from lurcher import InputError
-from lurcher.strategies import archive, store
-from lurcher.strategies.plan import export_plan
+from lurcher.files import check_writable
+from lurcher.strategies.runs import archive
+from lurcher.strategies.runs.result import resumable
+from lurcher.strategies.unroll import export_plan
 
 GOLDEN = Path(__file__).parent / "golden"
 
@@ -55,7 +57,7 @@ def test_a_run_comes_back_exactly(solved, tmp_path, name):
     assert np.array_equal(loaded.game.belief, result.game.belief)
     assert lurcher.verify(tmp_path / "a.lurcher") == lurcher.verify(result)
     assert lurcher.simulate(loaded, episodes=20, traces=20) == lurcher.simulate(result, episodes=20, traces=20)
-    assert store.resumable(result.game, loaded) is loaded
+    assert resumable(result.game, loaded) is loaded
 
 
 @pytest.mark.parametrize(
@@ -157,10 +159,10 @@ def test_any_header_entry_may_be_junk(run):
 def test_an_unwritable_path_is_refused_and_nothing_is_left(tmp_path):
     for path in (tmp_path / "missing" / "a.lurcher", tmp_path, f"{tmp_path}/new/", ""):
         with pytest.raises(InputError, match="cannot be written"):
-            store.check_writable(path)
+            check_writable(path)
     (tmp_path / "old").write_text("kept")
-    store.check_writable(tmp_path / "old")
-    store.check_writable(tmp_path / "new")
+    check_writable(tmp_path / "old")
+    check_writable(tmp_path / "new")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("old", "kept")]
 
 
@@ -177,17 +179,17 @@ def test_an_unwritable_path_is_refused_and_nothing_is_left(tmp_path):
 def test_resuming_refuses_a_different_game(solved, changes, words):
     rules = {"graph": nx.cycle_graph(6), "start": [4, 1], "discount": 0.8, "swap_capture": True}
     with pytest.raises(InputError, match=words):
-        store.resumable(lurcher.PursuitGame(**rules | changes), solved("symmetric"))
+        resumable(lurcher.PursuitGame(**rules | changes), solved("symmetric"))
 
 
 def test_resuming_refuses_other_kinds_of_game_and_false_bounds(solved):
     result = solved("symmetric")
     for game, words in ((solved("noisy-3-rounds").game, "horizon is 3"), (result.game, "a pursuit game")):
         with pytest.raises(InputError, match=words):
-            store.resumable(game, solved("noisy"))
+            resumable(game, solved("noisy"))
     plans = dataclasses.replace(result.certificate.plans, alpha=result.certificate.plans.alpha + 0.01)
     with pytest.raises(InputError, match="does not verify"):
-        store.resumable(
+        resumable(
             result.game, dataclasses.replace(result, certificate=dataclasses.replace(result.certificate, plans=plans))
         )
 
@@ -210,10 +212,10 @@ def test_a_kill_at_a_random_moment_leaves_the_last_checkpoint_whole(solved, tmp_
 
 def test_a_solve_killed_among_its_checkpoints_can_be_resumed(tmp_path):
     program = """
-import sys, lurcher.cli, lurcher.search.driver, lurcher.strategies.store as store
-lurcher.search.driver._CHECKPOINT_SECONDS = 0.01
-save = store.save
-store.save = lambda *what: (print("saving"), save(*what))
+import sys, lurcher.cli, lurcher.monitor, lurcher.strategies.runs.result as result
+lurcher.monitor._CHECKPOINT_SECONDS = 0.01
+save = result.write_run
+result.write_run = lambda *what: (print("saving"), save(*what))
 lurcher.cli.run("solve grid:4x4 --units 2 --gap 1e-9 --time-limit 600 --threads 1 --json -o".split() + sys.argv[1:])
 """
     run, draw = tmp_path / "run", random.Random(0)

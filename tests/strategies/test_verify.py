@@ -9,7 +9,7 @@ import pytest
 import lurcher
 from lurcher.games.stage import OPENING, Position
 from lurcher.settings import Settings
-from lurcher.strategies.certificate import IDLE, Certificate, Landings, Plans
+from lurcher.strategies.proof.certificate import IDLE, Certificate, Landings, Plans
 
 
 def changed(result, table, name, index, value):

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from lurcher import InputError
-from lurcher.sweep import sweep
+from lurcher.sweeps.sweep import sweep
 
 distributed = pytest.importorskip("distributed")
 

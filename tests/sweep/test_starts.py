@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from lurcher import InputError, PursuitGame
-from lurcher._sweep.study import Study
+from lurcher.sweeps.study import Study
 
 pytestmark = pytest.mark.filterwarnings("ignore:the map is disconnected")
 

@@ -10,12 +10,12 @@ import psutil
 import pytest
 
 from lurcher import InputError, LurcherWarning
-from lurcher._sweep import local
-from lurcher._sweep.job import Job, Solved
-from lurcher._sweep.study import Study
-from lurcher._sweep.table import Table
 from lurcher.settings import Settings, cores
-from lurcher.sweep import sweep
+from lurcher.sweeps import local
+from lurcher.sweeps.job import Job, Solved
+from lurcher.sweeps.study import Study
+from lurcher.sweeps.sweep import sweep
+from lurcher.sweeps.table import Table
 
 TRIANGLE = nx.complete_graph(3)
 
@@ -28,7 +28,7 @@ def read(path, **dialect):
 def workers():
     """The worker processes that this test's own sweep has started."""
     alive = (child for child in psutil.Process().children() if child.status() != psutil.STATUS_ZOMBIE)
-    return [child for child in alive if "lurcher._sweep.worker" in child.cmdline()]
+    return [child for child in alive if "lurcher.sweeps.worker" in child.cmdline()]
 
 
 def filled_table(path, graph, discounts=0.9):
@@ -64,7 +64,7 @@ def test_a_script_without_a_main_guard_may_use_its_own_vertex_objects_and_every_
     script = tmp_path / "script.py"
     script.write_text(
         "import enum, networkx, lurcher\n"
-        "from lurcher.sweep import sweep\n"
+        "from lurcher.sweeps.sweep import sweep\n"
         "print('ran')\n"
         "Room = enum.Enum('Room', 'a b c d e')\n"
         "graph = networkx.cycle_graph(Room)\n"

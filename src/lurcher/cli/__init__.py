@@ -9,9 +9,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from lurcher._sweep import BLAS_THREADS
 from lurcher.cli.terminal import BAD_INPUT, INTERRUPTED, show_warning, tell
 from lurcher.errors import InputError, LurcherWarning
+from lurcher.settings import BLAS_THREADS
 
 
 def main() -> NoReturn:

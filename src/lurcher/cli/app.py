@@ -5,31 +5,28 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from lurcher import __version__
 from lurcher.cli.files import convert, export, report
 from lurcher.cli.info import info
 from lurcher.cli.judging import evaluate, simulate, verify
-from lurcher.cli.options import with_groups
+from lurcher.cli.options import with_options
 from lurcher.cli.solve import solve
 from lurcher.cli.sweep import sweep
 from lurcher.cli.terminal import Answer
+from lurcher.version import __version__
 
 
-def _untyped(option: Any) -> Any:
-    """Typer would show the type of --help beside it."""
-    if option is not None:
-        option.metavar = ""
-    return option
-
-
-class _Command(TyperCommand):
+class _UntypedHelp:
     def get_help_option(self, ctx: Any) -> Any:
-        return _untyped(super().get_help_option(ctx))
+        """Typer would show the type of --help beside it."""
+        if (option := super().get_help_option(ctx)) is not None:  # type: ignore[misc]
+            option.metavar = ""
+        return option
 
 
-class _Commands(TyperGroup):
-    def get_help_option(self, ctx: Any) -> Any:
-        return _untyped(super().get_help_option(ctx))
+class _Command(_UntypedHelp, TyperCommand): ...
+
+
+class _Commands(_UntypedHelp, TyperGroup): ...
 
 
 app = typer.Typer(
@@ -41,7 +38,7 @@ app = typer.Typer(
     epilog="Try: lurcher solve demo --units 2",
 )
 for command in (solve, info, verify, export, evaluate, simulate, report, sweep, convert):
-    app.command(cls=_Command)(with_groups(command))
+    app.command(cls=_Command)(with_options(command))
 
 
 def _show_version(asked: bool) -> None:

@@ -5,11 +5,10 @@ from typing import Annotated
 
 import typer
 
-from lurcher import rounding
+from lurcher import rounding, wording
 from lurcher.cli.inputs import check_output, load_game
-from lurcher.cli.options import Reading, Rules, Run, Source, Team
+from lurcher.cli.options import MapOptions, RuleOptions, Run, Source, TeamOptions
 from lurcher.cli.terminal import Answer
-from lurcher.report import wording
 
 
 def export(
@@ -17,8 +16,8 @@ def export(
     output: Annotated[str, typer.Option("--plan", "--output", "-o", metavar="PLAN.json", help="Where to write it.")],
 ) -> None:
     """Write a run's plan as JSON that any program can play."""
-    from lurcher.strategies.plan import export_plan
-    from lurcher.strategies.store import load
+    from lurcher.strategies.runs.result import load
+    from lurcher.strategies.unroll import export_plan
 
     check_output(output, run)
     result = load(run)
@@ -29,31 +28,27 @@ def export(
 
 
 def report(
-    run: Run,
-    output: Annotated[str, typer.Option("--output", "-o", metavar="PAGE.html", help="Where to write it.")],
+    run: Run, output: Annotated[str, typer.Option("--output", "-o", metavar="PAGE.html", help="Where to write it.")]
 ) -> None:
     """Write a page that explains and replays a run."""
-    from lurcher.strategies.store import load
+    from lurcher.report.document import write_report
+    from lurcher.strategies.runs.result import load
 
     check_output(output, run)
     gc.set_threshold(200_000)  # tables and plans are many small lasting objects, which collections only walk over
-    result = load(run)
-
-    from lurcher.report import write_report
-
-    write_report(result, output)
+    write_report(load(run), output)
     Answer().say(f"Wrote {output}. Open it in a browser; it needs no network.")
 
 
 def convert(
     source: Source,
-    team: Team,
-    rules: Rules,
-    reading: Reading,
+    team: TeamOptions,
+    rules: RuleOptions,
+    reading: MapOptions,
     output: Annotated[str, typer.Option("--output", "-o", metavar="GAME.osposg", help="Where to write it.")],
 ) -> None:
     """Write a game as .osposg, for other solvers."""
-    from lurcher.games.osposg import write_game
+    from lurcher.games.osposg.writer import write_game
 
     check_output(output, source, rules.evader)
     game, answer = load_game(source, reading, team, rules), Answer()

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from lurcher import wording
 from lurcher.cli.inputs import is_game_file, load_game, load_map
-from lurcher.cli.options import AsJson, Reading, Rules, Source, Team
+from lurcher.cli.options import AsJson, MapOptions, RuleOptions, Source, TeamOptions
 from lurcher.cli.terminal import Answer
 from lurcher.errors import InputError, LurcherWarning
-from lurcher.report import wording
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -23,7 +23,7 @@ _NAMES_SHOWN = 200
 
 def info(
     source: Source,
-    reading: Reading,
+    reading: MapOptions,
     units: Annotated[
         int | None, typer.Option("--units", metavar="N", help="Count the positions of a team of this size.")
     ] = None,
@@ -42,7 +42,7 @@ def info(
 
 def _describe_map(graph: nx.Graph, units: int | None, all_names: bool, answer: Answer) -> None:
     from lurcher.games.game import whole_number
-    from lurcher.games.pursuit import MAX_UNITS, PursuitGame
+    from lurcher.games.pursuit.game import MAX_UNITS, PursuitGame
     from lurcher.maps import describe
 
     size = 1 if units is None else whole_number("units", units, 1, MAX_UNITS)
@@ -81,10 +81,10 @@ def _describe_map(graph: nx.Graph, units: int | None, all_names: bool, answer: A
     )
 
 
-def _describe_game(source: str, reading: Reading, units: int | None, answer: Answer) -> None:
-    from lurcher.games.general import StochasticGame
+def _describe_game(source: str, reading: MapOptions, units: int | None, answer: Answer) -> None:
+    from lurcher.games.general.game import StochasticGame
 
-    game = load_game(source, reading, Team(units=units), Rules())
+    game = load_game(source, reading, TeamOptions(units=units), RuleOptions())
     assert isinstance(game, StochasticGame)
     if not answer.as_json:
         answer.facts(wording.game_facts(game, source))

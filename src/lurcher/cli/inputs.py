@@ -8,8 +8,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from lurcher.cli.options import Reading, Rules, Team
+from lurcher.cli.options import MapOptions, RuleOptions, TeamOptions
 from lurcher.errors import InputError
+from lurcher.games.pursuit.rules import PLACES
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -19,19 +20,19 @@ if TYPE_CHECKING:
 _WEIGHT = re.compile(r"(.+?)=([^=,]*)(?:,|$)")
 
 
-def is_game_file(source: str, reading: Reading) -> bool:
+def is_game_file(source: str, reading: MapOptions) -> bool:
     return reading.format.lower() == "osposg" if reading.format else source.lower().endswith(".osposg")
 
 
-def load_map(source: str, reading: Reading) -> nx.Graph:
+def load_map(source: str, reading: MapOptions) -> nx.Graph:
     from lurcher.maps import read_map
 
     return read_map(source, **reading.given())
 
 
-def load_game(source: str, reading: Reading, team: Team, rules: Rules) -> Game:
+def load_game(source: str, reading: MapOptions, team: TeamOptions, rules: RuleOptions) -> Game:
     if is_game_file(source, reading):
-        from lurcher.games.osposg import read_game
+        from lurcher.games.osposg.reader import read_game
 
         flags = [*reading.flags(), *team.flags(), *rules.flags()]
         if foreign := [flag for flag in flags if flag not in ("--format", "--encoding", "--discount", "--horizon")]:
@@ -43,8 +44,8 @@ def load_game(source: str, reading: Reading, team: Team, rules: Rules) -> Game:
     return pursuit_game(load_map(source, reading), reading, team, rules)
 
 
-def pursuit_game(graph: nx.Graph, reading: Reading, team: Team, rules: Rules) -> Game:
-    from lurcher.games.pursuit import PursuitGame
+def pursuit_game(graph: nx.Graph, reading: MapOptions, team: TeamOptions, rules: RuleOptions) -> Game:
+    from lurcher.games.pursuit.game import PursuitGame
 
     keywords = team.given() | rule_keywords(graph, rules, reading)
     if team.start:
@@ -52,11 +53,11 @@ def pursuit_game(graph: nx.Graph, reading: Reading, team: Team, rules: Rules) ->
     return PursuitGame(graph, **keywords)
 
 
-def rule_keywords(graph: nx.Graph, rules: Rules, reading: Reading) -> dict[str, Any]:
+def rule_keywords(graph: nx.Graph, rules: RuleOptions, reading: MapOptions) -> dict[str, Any]:
     """The rules as `PursuitGame` takes them."""
     keywords = rules.given()
-    keywords["wait"], keywords["symmetry"] = not keywords.pop("no_wait", False), not keywords.pop("no_symmetry", False)
-    for name in keywords.keys() & {"sensors", "exits"}:
+    keywords |= {name.removeprefix("no_"): not keywords.pop(name) for name in list(keywords) if name.startswith("no_")}
+    for name in keywords.keys() & PLACES:
         keywords[name] = vertex_names(graph, keywords[name])
     if rules.evader is not None:
         keywords["evader"] = _evader(graph, rules.evader, reading.encoding)
@@ -72,7 +73,7 @@ def vertex_names(graph: nx.Graph, values: Iterable[str]) -> list[str]:
 
 def check_output(path: str, *inputs: str | None) -> None:
     """Refuse, before any work, a path that cannot be written or that would replace one of the command's inputs."""
-    from lurcher.strategies.store import check_writable
+    from lurcher.files import check_writable
 
     for source in inputs:
         if source and os.path.exists(source) and os.path.exists(path) and os.path.samefile(source, path):

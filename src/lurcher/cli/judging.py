@@ -10,16 +10,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lurcher import rounding
+from lurcher import rounding, wording
 from lurcher.cli.inputs import is_game_file, load_game
-from lurcher.cli.options import AsJson, Reading, Rules, Run, Source, Team
+from lurcher.cli.options import AsJson, MapOptions, RuleOptions, Run, Source, TeamOptions
 from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import REJECTED, Answer
 from lurcher.errors import InputError
-from lurcher.report import wording
 
 if TYPE_CHECKING:
-    from lurcher.strategies.referee import Trace
+    from lurcher.strategies.players.referee import Trace
     from lurcher.strategies.simulate import Simulation
 
 _PLACES_SHOWN = 5
@@ -46,17 +45,17 @@ def verify(run: Run, as_json: AsJson = False) -> None:
 
 def evaluate(
     source: Source,
-    team: Team,
-    rules: Rules,
-    reading: Reading,
+    team: TeamOptions,
+    rules: RuleOptions,
+    reading: MapOptions,
     plan: Annotated[str, typer.Option("--plan", metavar="PLAN", help="A JSON plan, or random-walk or sweep.")],
     as_json: AsJson = False,
 ) -> None:
     """Find what a plan earns in the worst case."""
-    from lurcher.games.pursuit import PursuitGame
-    from lurcher.strategies.baselines import BASELINES
+    from lurcher.games.pursuit.game import PursuitGame
     from lurcher.strategies.evaluate import evaluate as evaluate_plan
-    from lurcher.strategies.plan import read_plan
+    from lurcher.strategies.plans.plan import read_plan
+    from lurcher.strategies.players.baselines import BASELINES
 
     if is_game_file(source, reading):
         raise InputError(f"{source} is a general game, and a plan moves units on a map. Use simulate on its run")
@@ -95,9 +94,9 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Play matches between a run's strategies, or others."""
-    from lurcher.games.pursuit import PursuitGame
+    from lurcher.games.pursuit.game import PursuitGame
+    from lurcher.strategies.runs.result import load
     from lurcher.strategies.simulate import simulate as play
-    from lurcher.strategies.store import load
 
     players = {role: who for role, who in (("pursuer", pursuer), ("evader", evader)) if who != "solved"}
     with ticker("Playing"):

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from lurcher.games.pursuit.rules import PLACES, RANGES, RULES
 from lurcher.settings import Settings, parse_memory
 
 MAP_HELP = "A map file, an .osposg game, or a name: demo, grid:3x4, path:5, cycle:6, star:3, complete:3."
@@ -29,7 +30,7 @@ _map = functools.partial(option, "Reading the map")
 _setting = functools.partial(option, "Solver settings")
 
 
-class Group:
+class Options:
     """Options that travel together. None means not given, so the defaults are the library's own."""
 
     def given(self) -> dict[str, Any]:
@@ -42,7 +43,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Reading(Group):
+class MapOptions(Options):
     format: Annotated[str | None, _map("--format", "NAME", "The file's format, if the guess is wrong.")] = None
     directed: Annotated[bool | None, _map("--directed/--undirected", "", "Overrides the file.")] = None
     columns: Annotated[str | None, _map("--columns", "A,B", "An edge list's two columns: headers or numbers.")] = None
@@ -57,7 +58,7 @@ Start = Annotated[list[str] | None, rule("--start", "V,V", "Where the units star
 
 
 @dataclass(frozen=True)
-class Team(Group):
+class TeamOptions(Options):
     """The rules that a sweep varies."""
 
     start: Start = None
@@ -69,23 +70,27 @@ class Team(Group):
     ] = None
 
 
+def _with_every_rule(options: Any) -> Any:
+    """Adds a field for each rule of the hunt. A switch that is on by default gets an option that turns it off."""
+    texts = {f"no_{name}" if each.default is True else name: each.help for name, each in RULES.items()}
+    for name, text in (texts | {"no_symmetry": "Keep symmetric positions apart."}).items():
+        kind, metavar = (list[str], "V,V") if name in PLACES else (int, "R") if name in RANGES else (bool, "")
+        options.__annotations__[name] = Annotated[kind | None, rule("--" + name.replace("_", "-"), metavar, text)]
+        setattr(options, name, None)
+    return options
+
+
 @dataclass(frozen=True)
-class Rules(Group):
+@_with_every_rule
+class RuleOptions(Options):
     evader: Annotated[
         str | None, rule("--evader", "WHERE", "Her start: uniform (default), V, V=3,W=1 or a CSV of weights.")
     ] = None
     horizon: Annotated[int | None, rule("--horizon", "T", "The game ends after T rounds.")] = None
-    no_wait: Annotated[bool | None, rule("--no-wait", "", "Everyone must take an edge.")] = None
-    swap_capture: Annotated[bool | None, rule("--swap-capture", "", "Passing a unit on an edge captures.")] = None
-    reach: Annotated[int | None, rule("--reach", "R", "She is captured within R edges of a unit.")] = None
-    sight: Annotated[int | None, rule("--sight", "R", "She is seen within R edges of a unit.")] = None
-    sensors: Annotated[list[str] | None, rule("--sensors", "V,V", "She is seen on these. May be repeated.")] = None
-    exits: Annotated[list[str] | None, rule("--exits", "V,V", "On these she has escaped. May be repeated.")] = None
-    no_symmetry: Annotated[bool | None, rule("--no-symmetry", "", "Keep symmetric positions apart.")] = None
 
 
 @dataclass(frozen=True)
-class Solving(Group):
+class SolverOptions(Options):
     method: Annotated[str | None, _setting("--method", "NAME", "search (default), exact or sequence-form.")] = None
     gap: Annotated[float | None, _setting("--gap", "E", "Stop when upper - lower is at most E (default 0.01).")] = None
     time_limit: Annotated[float | None, _setting("--time-limit", "S", "Seconds (default 60); inf for none.")] = None
@@ -102,12 +107,12 @@ class Solving(Group):
         return Settings(**given)
 
 
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of each `Group` parameter as options, and hand the command the filled group."""
+def with_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of each `Options` parameter as options, and hand the command the filled group."""
     groups: dict[str, Any] = {}
     parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
-        if isinstance(parameter.annotation, type) and issubclass(parameter.annotation, Group):
+        if isinstance(parameter.annotation, type) and issubclass(parameter.annotation, Options):
             groups[name] = parameter.annotation
             parameters += inspect.signature(parameter.annotation).parameters.values()
         else:

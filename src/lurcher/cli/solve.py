@@ -7,19 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lurcher import rounding
+from lurcher import rounding, wording
 from lurcher.cli.inputs import check_output, load_game
-from lurcher.cli.options import MAP_HELP, AsJson, Reading, Rules, Solving, Team
+from lurcher.cli.options import MAP_HELP, AsJson, MapOptions, RuleOptions, SolverOptions, TeamOptions
 from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import INTERRUPTED, Answer, tell
 from lurcher.errors import InputError
-from lurcher.report import wording
 from lurcher.settings import Progress
 from lurcher.solve import solve as solve_game
 
 if TYPE_CHECKING:
-    from lurcher.games.pursuit import PursuitGame
-    from lurcher.strategies.result import Result
+    from lurcher.games.pursuit.game import PursuitGame
+    from lurcher.strategies.runs.result import Result
 
 _MOVES_SHOWN = 8
 _ENDINGS = {
@@ -34,10 +33,10 @@ _ENDINGS = {
 def solve(
     source: Annotated[str | None, typer.Argument(metavar="MAP", help=MAP_HELP, show_default=False)] = None,
     *,
-    team: Team,
-    rules: Rules,
-    solving: Solving,
-    reading: Reading,
+    team: TeamOptions,
+    rules: RuleOptions,
+    solving: SolverOptions,
+    reading: MapOptions,
     output: Annotated[
         str | None, typer.Option("--output", "-o", metavar="RUN", help="Store the run, also now and then on the way.")
     ] = None,
@@ -58,7 +57,7 @@ def solve(
     elif flags := [*team.flags(), *rules.flags(), *reading.flags()]:
         raise InputError(f"a stored run keeps its map and rules, so {', '.join(flags)} cannot apply without a MAP")
     else:
-        from lurcher.strategies.store import load
+        from lurcher.strategies.runs.result import load
 
         earlier = load(resume)
         game = earlier.game
@@ -92,7 +91,7 @@ def solve(
 
 def _summarise(result: Result, answer: Answer) -> dict[str, Any]:
     """Say how it ended, and return the JSON that depends on the kind of game."""
-    from lurcher.games.pursuit import PursuitGame
+    from lurcher.games.pursuit.game import PursuitGame
 
     game, moves = result.game, result.first_moves()
     lower, upper, gap = rounding.bounds(result.lower, result.upper)
@@ -109,7 +108,7 @@ def _summarise(result: Result, answer: Answer) -> dict[str, Any]:
         answer.say(_why_hopeless(game))
     else:
         answer.say(_meaning(game, result, earned, conceded))
-        heading = "First move, after the likeliest first sight:" if game.sight or game.sensors else "First move:"
+        heading = "First move:" if game.board.is_blind else "First move, after the likeliest first sight:"
         _list_moves(answer, heading, [(chance, _steps(game, to)) for chance, to in moves])
     first_moves = [{"p": chance, "to": list(map(str, to))} for chance, to in moves]
     return {"start": list(map(str, game.start)), "first_moves": first_moves}

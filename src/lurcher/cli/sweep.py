@@ -8,15 +8,13 @@ from typing import Annotated, Any
 
 import typer
 
-from lurcher import rounding
+from lurcher import rounding, wording
 from lurcher.cli.inputs import check_output, is_game_file, load_map, rule_keywords, vertex_names
-from lurcher.cli.options import AsJson, Reading, Rules, Solving, Source, Start, option
+from lurcher.cli.options import AsJson, MapOptions, RuleOptions, SolverOptions, Source, Start, option
 from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import INTERRUPTED, Answer, tell
 from lurcher.errors import InputError
-from lurcher.report import wording
-from lurcher.sweep import SweepRow
-from lurcher.sweep import sweep as sweep_map
+from lurcher.sweeps.sweep import SweepRow, sweep as sweep_map
 
 
 def _sweeping(flag: str, metavar: str, text: str) -> Any:
@@ -38,9 +36,9 @@ def sweep(
     workers: Annotated[int | None, _sweeping("--workers", "N", "Local processes (default: one per core).")] = None,
     scheduler: Annotated[str | None, _sweeping("--scheduler", "ADDRESS", "Run on this Dask cluster instead.")] = None,
     start: Start = None,
-    rules: Rules,
-    solving: Solving,
-    reading: Reading,
+    rules: RuleOptions,
+    solving: SolverOptions,
+    reading: MapOptions,
     as_json: AsJson = False,
 ) -> None:
     """Solve one map over team sizes, starts and discounts."""

@@ -7,12 +7,13 @@ from collections.abc import Callable, Hashable, Iterator
 import numpy as np
 from scipy import sparse
 
-from lurcher.exact.limits import Stopped
-from lurcher.exact.lp import incidence, not_negative
+from lurcher.exact.programs import not_negative
 from lurcher.exact.proof import ROOT, Choice, Cover, LandingNode, Link, PlanNode, idle_plans, routed
 from lurcher.exact.rounds import Place, Rounds
-from lurcher.games.stage import OPENING, Floats, Ints, Position, Stage
+from lurcher.games.stage import OPENING, Position, Stage
 from lurcher.lp import Program
+from lurcher.monitor import Stopped
+from lurcher.ragged import Floats, Ints, incidence
 
 _SPARE_COVERS = 4_000  # made for situations that play from the start never reaches
 _SPARE_PLANS = 20_000

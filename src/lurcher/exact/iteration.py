@@ -13,7 +13,7 @@ from lurcher.exact.steps import step_table, worth_of_moves
 from lurcher.exact.surface import TOLERANCE, Backup
 from lurcher.exact.values import ValueFunction, ValueFunctions, units_of
 from lurcher.games.game import whole_number
-from lurcher.games.pursuit import PursuitGame
+from lurcher.games.pursuit.game import PursuitGame
 
 
 def backup(values: ValueFunctions, position: Any, tolerance: float = TOLERANCE) -> ValueFunction:
@@ -55,8 +55,8 @@ def _iterate(start: ValueFunctions, tolerance: float) -> Iterator[ValueFunctions
         rounds.done[-1] = {}  # only a certificate needs the earlier rounds
         rounds.done.append(surfaces)
         vectors = {
-            game.names(place): surfaces[first].vectors[:, game.tables.group[turn]]
-            for place, (first, turn) in merged.items()
+            game.names(place): surfaces[first].vectors[:, game.tables.group[symmetry]]
+            for place, (first, symmetry) in merged.items()
         }
         yield ValueFunctions(game, vectors, rounds.last)
 

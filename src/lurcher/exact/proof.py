@@ -11,10 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from lurcher.games.game import Game
-from lurcher.games.stage import OPENING, Floats, Ints, Position, Stage
-from lurcher.settings import Outcome, Status, Watch
-from lurcher.strategies.certificate import IDLE, Certificate, Landings, Plans
-from lurcher.strategies.structure import safest_options
+from lurcher.games.stage import OPENING, Position, Stage
+from lurcher.monitor import Monitor, Outcome
+from lurcher.ragged import Floats, Ints
+from lurcher.settings import Status
+from lurcher.strategies.proof.certificate import IDLE, Certificate, Landings, Plans
+from lurcher.strategies.proof.structure import safest_options
 
 ROOT = "root"
 EXACT_GAP = 1e-6  # in table units; what an exact method's arithmetic may leave between the bounds
@@ -152,12 +154,12 @@ def certificate_of(nodes: dict[Hashable, PlanNode], hers: Priced) -> Certificate
     return Certificate(tuple(positions), plans, hers.landings)
 
 
-def outcome_of(game: Game, watch: Watch, certificate: Certificate, stopped: Status | None) -> Outcome:
+def outcome_of(game: Game, monitor: Monitor, certificate: Certificate, stopped: Status | None) -> Outcome:
     """With a horizon the aim is the exact value, so a run that was cut short says so even within the gap."""
     lower, upper = certificate.bounds_in(game)
     if game.horizon is not None and upper - lower <= EXACT_GAP * game.scale:
         return Outcome("converged", certificate)
-    if upper - lower <= watch.settings.gap and (game.horizon is None or stopped is None):
+    if upper - lower <= monitor.settings.gap and (game.horizon is None or stopped is None):
         return Outcome("converged", certificate)
     return Outcome(stopped or "stalled", certificate)
 

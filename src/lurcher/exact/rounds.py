@@ -8,8 +8,10 @@ import numpy as np
 from lurcher.errors import InputError
 from lurcher.exact.surface import TOLERANCE, Backup, Surface
 from lurcher.games.game import Game
-from lurcher.games.pursuit import PursuitGame
-from lurcher.games.stage import OPENING, Floats, Ints, Position, Stage
+from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.pursuit.rules import ESCAPED
+from lurcher.games.stage import OPENING, Position, Stage
+from lurcher.ragged import Floats, Ints
 
 Place = tuple[int, ...]
 Round = dict[Place, Surface]
@@ -32,7 +34,7 @@ def blind_game(game: Game) -> PursuitGame:
 
 def live_vertices(game: PursuitGame, place: Place) -> Ints:
     """Where she is neither captured nor gone."""
-    return np.delete(np.arange(game.board.size), sorted(game.board.caught(place) | game.board.exits))
+    return np.flatnonzero(game.board.fates(place) < ESCAPED)
 
 
 def all_places(game: PursuitGame) -> Iterator[Place]:

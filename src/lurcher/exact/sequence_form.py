@@ -18,12 +18,12 @@ from scipy import sparse
 
 from lurcher.errors import InputError
 from lurcher.exact import proof
-from lurcher.exact.limits import Limits, Stopped
+from lurcher.exact.limits import Limits
 from lurcher.exact.proof import ROOT, Choice, LandingNode, PlanNode
 from lurcher.exact.tree import Shape, grow_tree
 from lurcher.games.game import Game
-from lurcher.games.stage import Floats, Ints
-from lurcher.settings import Outcome, Watch
+from lurcher.monitor import Monitor, Outcome, Stopped
+from lurcher.ragged import Floats, Ints
 
 _PRIMAL_SIMPLEX = 4
 _NEGLIGIBLE = 1e-13
@@ -41,11 +41,11 @@ class _Block(NamedTuple):
     option_row: Ints
 
 
-def solve_by_sequence_form(game: Game, watch: Watch) -> Outcome:
+def solve_by_sequence_form(game: Game, monitor: Monitor) -> Outcome:
     if game.horizon is None:
         raise InputError("the sequence form needs a horizon (--horizon); --method search and exact do not")
     his, hers = proof.idle_plans(game), proof.safest_landings(game)
-    limits = Limits(watch, proof.certificate_of(his, hers).bounds_in(game))
+    limits = Limits(monitor, proof.certificate_of(his, hers).bounds_in(game))
     stopped = None
     try:
         shapes = grow_tree(game, limits.check)
@@ -57,7 +57,7 @@ def solve_by_sequence_form(game: Game, watch: Watch) -> Outcome:
         stopped = stop.status
     except MemoryError:
         stopped = "memory_limit"
-    return proof.outcome_of(game, watch, proof.certificate_of(his, hers), stopped)
+    return proof.outcome_of(game, monitor, proof.certificate_of(his, hers), stopped)
 
 
 def _lay_out(shapes: list[Shape]) -> tuple[dict[Shape, _Block], tuple[int, int]]:
@@ -123,7 +123,7 @@ def _solve(matrix: sparse.csc_array, blocks: dict[Shape, _Block], limits: Limits
     lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, floor, np.full(width, np.inf)
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
     highs = highspy.Highs()
-    for option, setting in _options(limits.watch).items():
+    for option, setting in _options(limits.monitor).items():
         highs.setOptionValue(option, setting)
     highs.passModel(lp)
     _run(highs, limits)
@@ -134,14 +134,14 @@ def _solve(matrix: sparse.csc_array, blocks: dict[Shape, _Block], limits: Limits
     return np.where((plan > _NEGLIGIBLE) & (plan < 2), plan, 0.0), np.where(flow > 0, flow, 0.0)
 
 
-def _options(watch: Watch) -> dict[str, Any]:
+def _options(monitor: Monitor) -> dict[str, Any]:
     return {
         "output_flag": False,
         "simplex_strategy": _PRIMAL_SIMPLEX,  # faster on these trees than the dual simplex or interior points
         "primal_feasibility_tolerance": 1e-9,
         "dual_feasibility_tolerance": 1e-9,
         "small_matrix_value": 1e-12,
-        "time_limit": max(watch.settings.time_limit - watch.seconds, 0.0),
+        "time_limit": max(monitor.settings.time_limit - monitor.seconds, 0.0),
     }
 
 

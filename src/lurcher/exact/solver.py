@@ -8,15 +8,17 @@ from scipy.spatial import QhullError
 
 from lurcher.exact.controllers import LandingMaker, plan_nodes
 from lurcher.exact.hull import Envelope, Hull, envelope, is_quick
-from lurcher.exact.limits import Limits, Stopped
+from lurcher.exact.limits import Limits
 from lurcher.exact.proof import EXACT_GAP, ROOT, certificate_of, idle_plans, outcome_of, priced, safest_landings
 from lurcher.exact.rounds import Place, Round, Rounds, all_places, blind_game
 from lurcher.exact.surface import TOLERANCE
 from lurcher.games.game import Game
-from lurcher.games.pursuit import PursuitGame
-from lurcher.games.stage import OPENING, Floats
-from lurcher.settings import Outcome, Status, Watch
-from lurcher.strategies.certificate import Certificate, widened
+from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.stage import OPENING
+from lurcher.monitor import Monitor, Outcome, Stopped
+from lurcher.ragged import Floats
+from lurcher.settings import Status
+from lurcher.strategies.proof.certificate import Certificate, widened
 
 _SPARE_STEPS = 10_000  # extreme points looked at in situations that play from the start never reaches
 _SPARE_PLACES = 300
@@ -25,8 +27,8 @@ _CHECKPOINT_EVERY = 60.0
 _FINEST = 1e-10  # HiGHS resolves no smaller gain
 
 
-def solve_by_iteration(game: Game, watch: Watch) -> Outcome:
-    run = _Run(blind_game(game), watch)
+def solve_by_iteration(game: Game, monitor: Monitor) -> Outcome:
+    run = _Run(blind_game(game), monitor)
     stopped: Status | None = None
     try:
         with contextlib.closing(Hull(run.limits.check)) as hull:
@@ -37,7 +39,7 @@ def solve_by_iteration(game: Game, watch: Watch) -> Outcome:
     except MemoryError:
         stopped = "memory_limit"
     except QhullError:
-        watch.notice(f"Qhull could not list the extreme points of round {run.rounds.last + 1}.")
+        monitor.notice(f"Qhull could not list the extreme points of round {run.rounds.last + 1}.")
         stopped = "stalled"
     return run.outcome(stopped)
 
@@ -50,12 +52,12 @@ def _tolerance(game: Game, gap: float) -> float:
 
 
 class _Run:
-    def __init__(self, game: PursuitGame, watch: Watch) -> None:
-        self.game, self.watch = game, watch
-        self.rounds = Rounds(game, _tolerance(game, watch.settings.gap))
+    def __init__(self, game: PursuitGame, monitor: Monitor) -> None:
+        self.game, self.monitor = game, monitor
+        self.rounds = Rounds(game, _tolerance(game, monitor.settings.gap))
         self.lower, self.hers = float(idle_plans(game)[ROOT].alpha[0]), safest_landings(game)
-        self.limits = Limits(watch, self._bounds())
-        self.limits.spare_seconds = min(0.1 * watch.settings.time_limit, 5.0)
+        self.limits = Limits(monitor, self._bounds())
+        self.limits.spare_seconds = min(0.1 * monitor.settings.time_limit, 5.0)
         self._start = game.stage(OPENING).moves[0].branches
         self._reached: list[list[Place]] = [[branch.target.place for branch in self._start]]  # by number of moves
         self._maker: LandingMaker | None = None  # of the last round, if it is complete
@@ -63,7 +65,7 @@ class _Run:
         self._saved = self._grace_ends = 0.0
 
     def is_finished(self) -> bool:
-        game, gap = self.game, self.watch.settings.gap
+        game, gap = self.game, self.monitor.settings.gap
         if not self._start or game.horizon is not None:
             return not self._start or self.rounds.last == game.horizon
         lower, upper = self._bounds()
@@ -79,15 +81,15 @@ class _Run:
         # Her controller is made only as often as keeps it to half of the work.
         if self.game.horizon is None and self._credit >= 0:
             self._prove_upper()
-        if self.watch.on_checkpoint and self.watch.seconds > self._saved + _CHECKPOINT_EVERY:
-            self.watch.on_checkpoint(self._certificate(everywhere=False))
-            self._saved = self.watch.seconds
+        if self.monitor.on_checkpoint and self.monitor.seconds > self._saved + _CHECKPOINT_EVERY:
+            self.monitor.on_checkpoint(self._certificate(everywhere=False))
+            self._saved = self.monitor.seconds
 
     def outcome(self, stopped: Status | None) -> Outcome:
         if stopped is None and self.game.horizon and self._start:
             with contextlib.suppress(Stopped, QhullError):
                 self._solve_other_places()
-        self.limits.spare_seconds, self._grace_ends = 0.0, self.watch.seconds + _GRACE
+        self.limits.spare_seconds, self._grace_ends = 0.0, self.monitor.seconds + _GRACE
         try:
             if self.rounds.last and self._maker is None:
                 self._prove_upper()
@@ -96,7 +98,7 @@ class _Run:
         if stopped is None and self._maker is not None:
             self._maker.grow_elsewhere()
             self._adopt(self._maker)
-        return outcome_of(self.game, self.watch, self._certificate(everywhere=stopped is None), stopped)
+        return outcome_of(self.game, self.monitor, self._certificate(everywhere=stopped is None), stopped)
 
     def _next_round(self, hull: Hull) -> Round:
         """Only the places that he can reach with so many rounds left; and of the horizon's round, only the start."""
@@ -158,7 +160,7 @@ class _Run:
         self.limits.report(self._bounds())
 
     def _check_after_grace(self) -> None:
-        if self.watch.seconds > self._grace_ends:
+        if self.monitor.seconds > self._grace_ends:
             self.limits.check()
 
     def _bounds(self) -> tuple[float, float]:

@@ -11,12 +11,15 @@ import numpy as np
 from scipy import sparse
 
 from lurcher.errors import InputError
-from lurcher.exact.lp import PursuerProgram, incidence, not_negative, shares_of
+from lurcher.exact.programs import PursuerProgram, not_negative
 from lurcher.exact.rounds import Place, blind_game, live_vertices
 from lurcher.exact.values import ValueFunction, ValueFunctions, Vertices, units_of
-from lurcher.games.pursuit import PursuitGame
-from lurcher.games.stage import Floats, Stage, no_mirrors
+from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.pursuit.rules import CAUGHT, ESCAPED
+from lurcher.games.stage import Stage, no_mirrors
 from lurcher.lp import Program
+from lurcher.ragged import Floats, incidence
+from lurcher.strategies.proof.structure import shares_of
 
 
 class PursuerStep(NamedTuple):
@@ -47,7 +50,7 @@ def update_belief(game: PursuitGame, position: Any, belief: Any, strategy: Mappi
             flow[stage.option_start[origin] + ends.index(game.number(end))] += mass[origin] * chance
     if move is not None:
         to = _legal_move(game, units, move)
-        flow[_passed(game, units, to)] = 0.0
+        flow[game.board.step_fates(units, to) == CAUGHT] = 0.0
         flow *= np.isin(game.board.step_end, live_vertices(game, to))
     if not flow.any():
         raise InputError("the game is surely over, so there is no next belief")
@@ -102,13 +105,8 @@ def worth_of_moves(values: ValueFunctions, units: Place) -> dict[Place, Floats]:
 def _worth(values: ValueFunctions, units: Place, to: Place) -> Floats:
     game = values.game
     worth = values[game.names(to)].vectors[:, game.board.step_end]
-    worth[:, _passed(game, units, to)] = 1.0
+    worth[:, game.board.step_fates(units, to) == CAUGHT] = 1.0
     return game.discount * worth
-
-
-def _passed(game: PursuitGame, units: Place, to: Place) -> list[int]:
-    board = game.board
-    return [board.step_start[v] + board.steps[v].index(w) for v, w in board.passing(units, to) if w in board.steps[v]]
 
 
 def _best_reply(game: PursuitGame, units: Place, belief: Any, groups: list[tuple[float, Floats]]) -> EvaderStep:
@@ -139,7 +137,7 @@ def _best_reply(game: PursuitGame, units: Place, belief: Any, groups: list[tuple
 def _paid_out(game: PursuitGame, units: Place, belief: Any) -> tuple[float, Floats]:
     """The mass that is captured at once, and the mass that plays on."""
     mass = game.belief_from(belief, units)
-    playing = np.isin(np.arange(len(mass)), live_vertices(game, units))
+    playing = game.board.fates(units) < ESCAPED
     return float(mass[sorted(game.board.caught(units))].sum()), mass * playing
 
 

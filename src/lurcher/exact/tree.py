@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from lurcher.errors import InputError
 from lurcher.games.game import Game
-from lurcher.games.stage import OPENING, Ints, Position, Stage
+from lurcher.games.stage import OPENING, Position, Stage
+from lurcher.ragged import Ints
 
 MAX_VARIABLES = 500_000
 

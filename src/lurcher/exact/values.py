@@ -8,11 +8,11 @@ import numpy as np
 
 from lurcher.errors import InputError
 from lurcher.exact.hull import envelope
-from lurcher.exact.lp import not_negative
+from lurcher.exact.programs import not_negative
 from lurcher.exact.rounds import Place, all_places, blind_game, live_vertices
-from lurcher.games.pursuit import PursuitGame
-from lurcher.games.stage import Floats
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.lp import Program
+from lurcher.ragged import Floats
 
 MAX_POSITIONS = 100_000
 
@@ -36,7 +36,7 @@ class ValueFunction:
             self.vectors = np.zeros((0, 0))
         if self.vectors.shape[1:] != (game.board.size,) or not self.vectors.size or not np.isfinite(self.vectors).all():
             raise InputError(f"α-vectors are one or more rows of {game.board.size} finite numbers, one for each vertex")
-        self.vectors[:, sorted(game.board.exits)] = 0.0
+        self.vectors[:, sorted(game.board.ended(units))] = 0.0
         self.vectors[:, sorted(game.board.caught(units))] = 1.0
         self.vectors.flags.writeable = False
 

@@ -49,8 +49,11 @@ class Game(ABC):
         """Whether there is a table for this, which may come from a file. `OPENING` is not asked about."""
 
     @abstractmethod
+    def describe_place(self, place: tuple[int, ...]) -> str: ...
+
     def describe_position(self, position: Position) -> str:
         """The position in the user's terms, for messages. `OPENING` is not asked about."""
+        return self.describe_place(position.place) + f" with {position.left} rounds left" * (position.left is not None)
 
     @abstractmethod
     def build_stage(self, position: Position) -> Stage:

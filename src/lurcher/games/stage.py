@@ -16,11 +16,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer]
+from lurcher.ragged import Floats, Ints, owners
 
 UNSEEN = -1
 
@@ -56,7 +54,7 @@ class Branch(NamedTuple):
     target: Position
     channel: Channel
     blocked: tuple[int, ...] = ()  # kinds that do not take this branch, whatever the channel says
-    turn: int = 0  # the symmetry that relabels this position's states as the target's; 0 is the identity
+    symmetry: int = 0  # the one that relabels this position's states as the target's; 0 is the identity
 
     def carry(self, landings: Floats) -> Floats:
         """The mass over the target's states, for one landing or for one in each row."""
@@ -104,7 +102,7 @@ class Stage(NamedTuple):
     @property
     def owner(self) -> Ints:
         """The state of each option."""
-        return np.repeat(np.arange(self.states), np.diff(self.option_start))
+        return owners(self.option_start)
 
     def reward(self, move: Move) -> Floats:
         """The reward of a move for each kind."""

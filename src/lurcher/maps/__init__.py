@@ -3,6 +3,6 @@
 from lurcher.maps.formats import FORMATS
 from lurcher.maps.reading import read_map
 from lurcher.maps.summary import MapSummary, describe
-from lurcher.maps.weights import read_weights
+from lurcher.maps.tables.weights import read_weights
 
 __all__ = ["FORMATS", "MapSummary", "describe", "read_map", "read_weights"]

@@ -3,22 +3,11 @@
 import importlib
 import re
 
-from lurcher.maps.draft import Draft, Source
+from lurcher.maps.source.parsed import ParsedMap, Source
 
-FORMATS = (
-    "edgelist",
-    "matrix",
-    "graphml",
-    "gml",
-    "dot",
-    "json",
-    "geojson",
-    "graph6",
-    "patrolling",
-    "grid",
-    "ros",
-)
-_MODULES = {"json": "nodelink"}
+FORMATS = ("edgelist", "matrix", "graphml", "gml", "dot", "json", "geojson", "graph6", "patrolling", "grid", "ros")
+_MODULES = {"json": "graphs.nodelink", "grid": "grids.characters", "ros": "grids.ros"}
+_MODULES |= {name: f"tables.{name}" for name in ("edgelist", "matrix")}
 _ALIASES = {"csv": "edgelist", "tsv": "edgelist", "movingai": "grid", "nav2": "geojson", "nodelink": "json"}
 _ENDINGS = {
     ".graphml": "graphml",
@@ -60,14 +49,16 @@ def canonical(name: str) -> str | None:
     return name if name in FORMATS else _ALIASES.get(name) or _ENDINGS.get("." + name)
 
 
-def parse(format: str, source: Source) -> Draft:
+def parse(format: str, source: Source) -> ParsedMap:
     """Run a format's reader. Each is imported on first use, as some need heavy libraries."""
-    return importlib.import_module(f"lurcher.maps.{_MODULES.get(format, format)}").read(source)
+    return importlib.import_module(f"lurcher.maps.{_MODULES.get(format, 'graphs.' + format)}").read(source)
 
 
 def detect(source: Source) -> str:
     """The format by content where that is unmistakable, then by ending, then by the shape of the rows."""
-    from lurcher.maps import grid, matrix, patrolling
+    from lurcher.maps.graphs import patrolling
+    from lurcher.maps.grids import characters
+    from lurcher.maps.tables import matrix
 
     ending = source.path.suffix.lower()
     top = source.text[:100_000].lstrip()
@@ -83,7 +74,7 @@ def detect(source: Source) -> str:
             raise source.error(f"this looks like {foreign}, which is not read. Save it as GraphML or GML.")
     if re.search(r"^image *:", top, re.M) and re.search(r"^resolution *:", top, re.M):
         return "ros"
-    if grid.looks_like(top):
+    if characters.looks_like(top):
         return "grid"
     if ending == ".graph" or (ending not in _TABLE_ENDINGS and patrolling.looks_like(top)):
         return "patrolling"

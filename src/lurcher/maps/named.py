@@ -6,15 +6,9 @@ import re
 import networkx as nx
 
 from lurcher.errors import InputError
-from lurcher.maps.limits import check_size
+from lurcher.maps.source.limits import check_size
 
-EXAMPLES = {
-    "grid": "grid:3x4",
-    "path": "path:5",
-    "cycle": "cycle:6",
-    "star": "star:3",
-    "complete": "complete:3",
-}
+EXAMPLES = {"grid": "grid:3x4", "path": "path:5", "cycle": "cycle:6", "star": "star:3", "complete": "complete:3"}
 
 #             office          lab --- store
 #               |              |

@@ -7,9 +7,9 @@ import networkx as nx
 
 from lurcher.errors import InputError, suggest
 from lurcher.maps import formats, named
-from lurcher.maps.draft import Source, build
+from lurcher.maps.source.parsed import Source, build
+from lurcher.maps.source.text import read_text, warn
 from lurcher.maps.summary import components
-from lurcher.maps.text import read_text, warn
 
 _APPLIES_TO = {
     "--columns": ("edgelist",),

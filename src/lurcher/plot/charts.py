@@ -8,13 +8,11 @@ from typing import TYPE_CHECKING
 from lurcher.errors import InputError
 from lurcher.games.game import whole_number
 from lurcher.plot.canvas import PURSUER, axes, draw_bounds, plain
-from lurcher.report import checked_result
-from lurcher.sweep import SweepRow
+from lurcher.strategies.runs.result import Result, checked_result
+from lurcher.sweeps.sweep import SweepRow
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from lurcher.strategies.result import Result
 
 
 def convergence(result: Result, *, ax: Axes | None = None) -> Axes:

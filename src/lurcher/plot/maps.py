@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import os
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,16 +11,16 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from lurcher.errors import InputError, require
-from lurcher.files import write_atomically
+from lurcher.files import FilePath, write_atomically
 from lurcher.games.game import whole_number
-from lurcher.games.pursuit import PursuitGame
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.plot.canvas import EDGE, EVADER, EXIT, HEAT, PURSUER, axes, plain
-from lurcher.report import checked_result, matches
+from lurcher.report import matches
 from lurcher.report.layout import layout
-from lurcher.strategies.evader import SolvedEvader
-from lurcher.strategies.play import pursuit_only
-from lurcher.strategies.pursuer import SolvedPursuer
-from lurcher.strategies.result import Result
+from lurcher.strategies.moves import pursuit_only
+from lurcher.strategies.players.evader import SolvedEvader
+from lurcher.strategies.players.pursuer import SolvedPursuer
+from lurcher.strategies.runs.result import Result, checked_result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,13 +45,7 @@ def belief(
 
 
 def episode(
-    result: Result,
-    path: str | os.PathLike[str],
-    *,
-    seed: int = 0,
-    rounds: int = 40,
-    fps: float = 1.5,
-    ax: Axes | None = None,
+    result: Result, path: FilePath, *, seed: int = 0, rounds: int = 40, fps: float = 1.5, ax: Axes | None = None
 ) -> Axes:
     """Write a match between the solved strategies as a GIF, up to this many rounds. The axes keep its last frame."""
     game = pursuit_only(checked_result(result, "plot.episode").game, "plot.episode")
@@ -66,10 +59,10 @@ def episode(
     if len(trace.rounds) > rounds + 1:
         trace = trace._replace(rounds=trace.rounds[: rounds + 1], ending="uncaught")
     picture, images = _Picture(game, axes(ax)), []
-    for number, frame in enumerate(matches.frames(evader, trace, chances)):
-        odds: dict[Hashable, float] = frame.belief or {}
+    for number, moment in enumerate(matches.moments(evader, trace, chances)):
+        odds: dict[Hashable, float] = moment.belief or {}
         mass = np.array([odds.get(vertex, 0.0) for vertex in game.vertices])
-        picture.show(mass, game.numbers(list(frame.units)), game.number(frame.evader))
+        picture.show(mass, game.numbers(list(moment.units)), game.number(moment.evader))
         picture.ax.set_title(f"Round {number}" + (f": {trace.ending}" if number == len(trace.rounds) - 1 else ""))
         images.append(picture.photograph())
     durations = [1000 / fps] * (len(images) - 1) + [3000 / fps]

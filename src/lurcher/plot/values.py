@@ -9,16 +9,14 @@ import numpy as np
 
 from lurcher.errors import InputError
 from lurcher.games.game import whole_number
-from lurcher.games.general import StochasticGame
-from lurcher.games.pursuit import PursuitGame
-from lurcher.games.stage import Floats
+from lurcher.games.general.game import StochasticGame
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.plot.canvas import axes, draw_bounds, plain
-from lurcher.report import checked_result
+from lurcher.ragged import Floats
+from lurcher.strategies.runs.result import Result, checked_result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from lurcher.strategies.result import Result
 
 _SHOWN = {"lower": ("lower bound", (1, 0)), "upper": ("upper bound", (0, 1)), "gap": ("gap", (-1, 1))}
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 0.75**0.5]])

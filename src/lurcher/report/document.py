@@ -9,16 +9,18 @@ from collections.abc import Hashable
 from decimal import ROUND_FLOOR
 from typing import Any
 
-from lurcher import __version__, rounding
-from lurcher.games.pursuit import PursuitGame
-from lurcher.report import findings, hunt, wording
+from lurcher import rounding, wording
+from lurcher.files import FilePath, check_writable, write_atomically
+from lurcher.games.pursuit.game import PursuitGame
+from lurcher.report import findings, hunt
 from lurcher.report.markup import Html, asset, bars, definitions, filled, table
 from lurcher.report.packing import pack
-from lurcher.strategies.baselines import BASELINES
-from lurcher.strategies.evader import SolvedEvader
-from lurcher.strategies.pursuer import SolvedPursuer, SolvedRoutine
-from lurcher.strategies.result import Result
+from lurcher.strategies.players.baselines import BASELINES
+from lurcher.strategies.players.evader import SolvedEvader
+from lurcher.strategies.players.pursuer import SolvedPolicy, SolvedPursuer
+from lurcher.strategies.runs.result import Result, checked_result
 from lurcher.strategies.simulate import simulate
+from lurcher.version import __version__
 
 MOST_LINKS = 200_000  # of the plan that the reader plays against
 _PLACES = 6
@@ -33,6 +35,14 @@ _STATUS = {
 }
 
 Data = dict[str, Any]
+
+
+def write_report(result: Result, path: FilePath) -> None:
+    """Write the page for a result. The file is replaced whole or not at all."""
+    check_writable(path)
+    page = document(checked_result(result, "a report"))
+    with write_atomically(path) as file:
+        file.write(page.encode(errors="replace"))
 
 
 def document(result: Result) -> str:
@@ -97,7 +107,7 @@ def _pursuit(result: Result, game: PursuitGame) -> tuple[Html, Html, Data]:
     pursuer, evader = result.pursuer, result.evader  # this verifies a run that came from a file
     assert isinstance(pursuer, SolvedPursuer)
     assert isinstance(evader, SolvedEvader)
-    plan = pack(SolvedRoutine(game, result.certificate), MOST_LINKS)
+    plan = pack(SolvedPolicy(game, result.certificate), MOST_LINKS)
     captures, promises = findings.captures(pursuer, evader), findings.hiding_places(game, result.certificate)
     nodes = wording.count(len(plan.nodes), "node")
     included = f"the whole plan ({nodes})" if plan.whole else f"only the likeliest part of the plan ({nodes})"

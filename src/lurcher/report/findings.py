@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lurcher.games.pursuit import PursuitGame
+from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.pursuit.rules import CAUGHT, ENDINGS, SEEN
 from lurcher.games.stage import UNSEEN
 from lurcher.report import matches
-from lurcher.strategies.baselines import baseline
-from lurcher.strategies.certificate import Certificate, widened
-from lurcher.strategies.evader import SolvedEvader
 from lurcher.strategies.evaluate import evaluate
-from lurcher.strategies.play import start_of
-from lurcher.strategies.pursuer import SolvedRoutine
-from lurcher.strategies.routine import Idle, Routine, RoutinePursuer
-from lurcher.strategies.simple_evaders import FleeingEvader
+from lurcher.strategies.players.baselines import baseline
+from lurcher.strategies.players.evader import SolvedEvader
+from lurcher.strategies.players.policy import Idle, Policy, PolicyPursuer
+from lurcher.strategies.players.pursuer import SolvedPolicy
+from lurcher.strategies.players.simple_evaders import FleeingEvader
+from lurcher.strategies.proof.certificate import Certificate, widened
 
 _MOST_LINKS = 40_000  # of a baseline that is evaluated exactly
 _MOST_WORK = 1.5e8  # and its links, times vertices, times the rounds that matter
@@ -40,7 +40,7 @@ class Score(NamedTuple):
     matches: int = 0
 
 
-def captures(pursuer: RoutinePursuer, evader: SolvedEvader) -> Captures:
+def captures(pursuer: PolicyPursuer, evader: SolvedEvader) -> Captures:
     counts = np.zeros(matches.rounds_shown(pursuer.game) + 1)
     endings: Counter[str] = Counter()
     for trace in matches.play(pursuer.game, pursuer, evader, 1000, _SECONDS):
@@ -54,13 +54,12 @@ def captures(pursuer: RoutinePursuer, evader: SolvedEvader) -> Captures:
 
 def hiding_places(game: PursuitGame, certificate: Certificate) -> dict[Hashable, float]:
     """What his plan is proven to earn from each vertex that she may start on, best for her first."""
-    routine, plans, units = SolvedRoutine(game, certificate), certificate.plans, start_of(game)
-    caught, seen = game.board.caught(units), game.board.seen(units)
+    policy, plans, fates = SolvedPolicy(game, certificate), certificate.plans, game.board.fates(game.team)
 
     def promise(vertex: int) -> float:
-        state = routine.first(vertex if vertex in seen else UNSEEN)
-        if vertex in caught or vertex in game.board.exits or isinstance(state, Idle):
-            return float(vertex in caught)
+        state = policy.first(vertex if fates[vertex] == SEEN else UNSEEN)
+        if fates[vertex] in ENDINGS or isinstance(state, Idle):
+            return float(fates[vertex] == CAUGHT)
         node, frame = state
         return widened(game, plans.alpha[plans.alpha_start[node] + game.tables.group[frame][vertex]], 1.0)[0]
 
@@ -69,27 +68,27 @@ def hiding_places(game: PursuitGame, certificate: Certificate) -> dict[Hashable,
 
 
 def score(game: PursuitGame, name: str) -> Score:
-    routine = baseline(game, name)
+    policy = baseline(game, name)
     rounds = min(math.inf if game.horizon is None else game.horizon + 1, 1 / max(1 - game.discount, 1e-9))
     affordable = int(min(_MOST_LINKS, _MOST_WORK / (len(game.vertices) * rounds)))
-    if _is_within(routine, affordable):
+    if _is_within(policy, affordable):
         return Score(evaluate(game, name).value)
     # Any one evader concedes at least the worst case, and a match that was cut off counts as captured next round.
     shown = matches.rounds_shown(game)
     unplayed = 0.0 if shown == game.horizon else game.discount ** (shown + 1)
-    traces = matches.play(game, RoutinePursuer(routine), FleeingEvader(game), 300, _SECONDS)
+    traces = matches.play(game, PolicyPursuer(policy), FleeingEvader(game), 300, _SECONDS)
     payoffs = np.array([unplayed if trace.ending == "uncaught" else trace.payoff for trace in traces])
     return Score(float(payoffs.mean()), float(payoffs.std(ddof=1)) / math.sqrt(len(payoffs)), len(payoffs))
 
 
-def _is_within(routine: Routine, links: int) -> bool:
+def _is_within(policy: Policy, links: int) -> bool:
     """Whether a baseline, which ignores what it sees, makes a plan of at most this many links."""
-    if routine.expected_moves() > links:
+    if policy.expected_moves() > links:
         return False
-    waiting, board = [routine.first(UNSEEN)], routine.game.board
+    waiting, board = [policy.first(UNSEEN)], policy.game.board
     found = set(waiting)
     while waiting and links >= 0:
-        for _, to, state in routine.choices(waiting.pop()):
+        for _, to, state in policy.choices(waiting.pop()):
             links -= 1 + len(board.seen(to))
             if state not in found:
                 found.add(state)

@@ -4,12 +4,11 @@ import time
 from collections.abc import Hashable
 from typing import Any
 
-from lurcher.games.pursuit import PursuitGame
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.report import matches
 from lurcher.report.layout import layout, own_coordinates
-from lurcher.strategies.evader import SolvedEvader
-from lurcher.strategies.play import start_of
-from lurcher.strategies.routine import RoutinePursuer
+from lurcher.strategies.players.evader import SolvedEvader
+from lurcher.strategies.players.policy import PolicyPursuer
 
 _REPLAYS = 6
 _BELIEF_SECONDS = 0.5  # for all replays; only the first is shown with its belief unfinished
@@ -24,19 +23,17 @@ def board(game: PursuitGame, promises: dict[Hashable, float]) -> dict[str, Any]:
         "points": layout(game).round(5).tolist(),
         "mayTurn": own_coordinates(game) is None,
         "steps": game.board.steps,
-        "start": start_of(game),
+        "start": game.team,
         "promises": [(game.number(vertex), value) for vertex, value in promises.items()],
-        "sensors": sorted(game.board.sensors),
-        "exits": sorted(game.board.exits),
-        "reach": min(game.reach, game.board.size),
-        "sight": min(game.sight, game.board.size),
-        "swapCapture": game.swap_capture,
+        **game.board.stored_rules(),
+        "zones": [(row + ord("0")).tobytes().decode() for row in game.board.zones],
+        "passes": {f"{origin},{end}": "{},{}".format(*hers) for (origin, end), hers in game.board.passes.items()},
         "discount": game.discount,
         "horizon": game.horizon,
     }
 
 
-def replays(pursuer: RoutinePursuer, evader: SolvedEvader) -> list[dict[str, Any]]:
+def replays(pursuer: PolicyPursuer, evader: SolvedEvader) -> list[dict[str, Any]]:
     """The first few seeded matches in which anyone moves, led by a capture of middling length if there is one."""
     game, drawn = pursuer.game, matches.recorded(pursuer, evader, 3 * _REPLAYS)
     drawn = [match for match in drawn if len(match[0].rounds) > 1] or drawn[:1]
@@ -46,22 +43,22 @@ def replays(pursuer: RoutinePursuer, evader: SolvedEvader) -> list[dict[str, Any
     shown: list[dict[str, Any]] = []
     deadline = time.perf_counter() + _BELIEF_SECONDS
     for trace, chances in drawn[:_REPLAYS]:
-        frames = matches.frames(evader, trace, chances, deadline - time.perf_counter())
+        moments = matches.moments(evader, trace, chances, deadline - time.perf_counter())
         if shown and time.perf_counter() > deadline:
             break
-        shown.append({"ending": trace.ending, "frames": [_frame(game, frame) for frame in frames]})
+        shown.append({"ending": trace.ending, "moments": [_moment(game, moment) for moment in moments]})
     return shown
 
 
-def _frame(game: PursuitGame, frame: matches.Frame) -> dict[str, Any]:
+def _moment(game: PursuitGame, moment: matches.Moment) -> dict[str, Any]:
     belief = None
-    if frame.belief:
-        least = _FAINTEST * max(frame.belief.values())
-        belief = [(game.number(v), float(f"{chance:.3g}")) for v, chance in frame.belief.items() if chance >= least]
+    if moment.belief:
+        least = _FAINTEST * max(moment.belief.values())
+        belief = [(game.number(v), float(f"{chance:.3g}")) for v, chance in moment.belief.items() if chance >= least]
     return {
-        "units": game.numbers(list(frame.units)),
-        "evader": game.number(frame.evader),
-        "seen": frame.seen,
+        "units": game.numbers(list(moment.units)),
+        "evader": game.number(moment.evader),
+        "seen": moment.seen,
         "belief": belief,
-        "moves": [(float(f"{p:.4g}"), game.numbers(list(to))) for to, p in list(frame.chances.items())[:_MOVES_SHOWN]],
+        "moves": [(float(f"{p:.4g}"), game.numbers(list(to))) for to, p in list(moment.chances.items())[:_MOVES_SHOWN]],
     }

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial.distance import cdist
 
-from lurcher.games.pursuit import PursuitGame
-from lurcher.games.stage import Floats
+from lurcher.games.pursuit.game import PursuitGame
+from lurcher.ragged import Floats
 
-_WORK = 150_000_000  # pairs of vertices, over all sweeps of all attempts
-_SWEEPS = 400
+_WORK = 150_000_000  # pairs of vertices, over all iterations of all attempts
+_ITERATIONS = 400
 _ATTEMPTS = 8
 _PIVOTS = 50
 
@@ -47,11 +47,11 @@ def _arranged(distances: Floats) -> Floats:
     size, rng = len(distances), np.random.default_rng(0)
     if size < 3:
         return np.array([[0.0, 0.0], [1.0, 0.0]])[:size]
-    sweeps = min(_WORK // size**2, _SWEEPS)
-    attempts = min(_WORK // (sweeps * size**2), _ATTEMPTS)
+    iterations = min(_WORK // size**2, _ITERATIONS)
+    attempts = min(_WORK // (iterations * size**2), _ATTEMPTS)
     rough = _projected(distances, rng)
     starts = (rough + rng.normal(0, 0.1 + attempt, rough.shape) for attempt in range(attempts))
-    _, points = min((_relaxed(start, distances, sweeps) for start in starts), key=lambda found: found[0])
+    _, points = min((_relaxed(start, distances, iterations) for start in starts), key=lambda found: found[0])
     points = points - points.mean(axis=0)
     return points @ np.linalg.svd(points, full_matrices=False).Vh.T  # the long axis lies across
 
@@ -65,12 +65,12 @@ def _projected(distances: Floats, rng: np.random.Generator) -> Floats:
     return points * distances.max() / np.ptp(points, axis=0).max()
 
 
-def _relaxed(points: Floats, distances: Floats, sweeps: int) -> tuple[float, Floats]:
+def _relaxed(points: Floats, distances: Floats, iterations: int) -> tuple[float, Floats]:
     """The stress that is left, and the points."""
     inverse = np.divide(1.0, distances, out=np.zeros_like(distances), where=distances > 0)
     weights = inverse**2
     total = weights.sum(axis=1, keepdims=True)
-    for _ in range(sweeps):
+    for _ in range(iterations):
         push = inverse / np.maximum(cdist(points, points), 1e-9)
         points = (weights @ points + push.sum(axis=1, keepdims=True) * points - push @ points) / total
     return float((weights * (cdist(points, points) - distances) ** 2).sum()), points

@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lurcher.games.pursuit import PursuitGame
-from lurcher.strategies.evader import SolvedEvader
-from lurcher.strategies.referee import Generators, MapReferee, Trace
-from lurcher.strategies.routine import RoutinePursuer
+from lurcher.games.pursuit.game import PursuitGame
+from lurcher.strategies.players.evader import SolvedEvader
+from lurcher.strategies.players.policy import PolicyPursuer
+from lurcher.strategies.players.referee import Generators, MapReferee, Trace
 
 _MOST_ROUNDS = 300
 _FADED = 0.002  # the discount at which a match is cut off
 _FEWEST_MATCHES = 10
 
 
-class Frame(NamedTuple):
+class Moment(NamedTuple):
     """One moment of a replay."""
 
     units: tuple[Hashable, ...]
@@ -51,7 +51,7 @@ def play(game: PursuitGame, pursuer: Any, evader: Any, most: int, seconds: float
 class Recorder:
     """A pursuer that notes the chances of each move that it draws, match by match."""
 
-    def __init__(self, pursuer: RoutinePursuer) -> None:
+    def __init__(self, pursuer: PolicyPursuer) -> None:
         self._pursuer = copy.copy(pursuer)
         self.chances: list[dict[tuple[Hashable, ...], float]] = []
 
@@ -66,9 +66,7 @@ class Recorder:
         self._pursuer.observe(seen)
 
 
-def recorded(
-    pursuer: RoutinePursuer, evader: SolvedEvader, count: int, seed: int = 0
-) -> list[tuple[Trace, list[dict]]]:
+def recorded(pursuer: PolicyPursuer, evader: SolvedEvader, count: int, seed: int = 0) -> list[tuple[Trace, list[dict]]]:
     """Matches between the solved strategies, each with the chances of his moves."""
     recorder, matches = Recorder(pursuer), []
     for trace in play(pursuer.game, recorder, evader, count, math.inf, seed):
@@ -77,7 +75,7 @@ def recorded(
     return matches
 
 
-def frames(evader: SolvedEvader, trace: Trace, chances: list[dict], seconds: float = math.inf) -> list[Frame]:
+def moments(evader: SolvedEvader, trace: Trace, chances: list[dict], seconds: float = math.inf) -> list[Moment]:
     """A recorded match with his belief, for as many rounds as the time allows."""
     deadline, beliefs = time.perf_counter() + seconds, []
     for belief in evader.beliefs(trace.rounds if trace.ending == "uncaught" else trace.rounds[:-1]):
@@ -85,6 +83,6 @@ def frames(evader: SolvedEvader, trace: Trace, chances: list[dict], seconds: flo
         if time.perf_counter() > deadline:
             break
     return [
-        Frame(units, at, seen is not None, beliefs[n] if n < len(beliefs) else None, next(iter(chances[n:]), {}))
+        Moment(units, at, seen is not None, beliefs[n] if n < len(beliefs) else None, next(iter(chances[n:]), {}))
         for n, (units, at, seen) in enumerate(trace.rounds)
     ]

@@ -4,19 +4,17 @@ Each node is packed once, in its own labelling of the vertices. The script undoe
 writing out every mirror image would multiply the plan by the size of the group.
 """
 
-import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from lurcher.games.stage import UNSEEN, Ints
-from lurcher.strategies.certificate import IDLE
-from lurcher.strategies.fitting import owners
-from lurcher.strategies.flat_plan import FlatPlan, first_states, flattened
-from lurcher.strategies.pursuer import SolvedRoutine
-from lurcher.strategies.routine import Idle
-from lurcher.strategies.structure import gather
+from lurcher.games.stage import UNSEEN
+from lurcher.ragged import Ints, gather, owners, split, starts
+from lurcher.strategies.players.flat_plan import FlatPlan, first_states, flattened
+from lurcher.strategies.players.policy import Idle
+from lurcher.strategies.players.pursuer import SolvedPolicy
+from lurcher.strategies.proof.certificate import IDLE
 
 LEFT_OUT = -1  # in place of a node that did not fit
 IDLING = -2  # in place of a node: each unit waits if it may, and otherwise takes its first edge
@@ -31,29 +29,27 @@ class PackedPlan(NamedTuple):
     """
 
     start: list[int]  # links from the map's own labelling
-    nodes: list[list[list[Any]]]  # the moves of each
+    nodes: tuple[tuple[list[Any], ...], ...]  # the moves of each
     group: tuple[tuple[int, ...], ...]
     whole: bool
 
 
-def pack(routine: SolvedRoutine, most_links: int) -> PackedPlan:
+def pack(policy: SolvedPolicy, most_links: int) -> PackedPlan:
     """Take nodes in order of their likeliest path from the start, until they hold this many links."""
-    game, flat = routine.game, flattened(routine)
-    roots = [(IDLE, 0) if isinstance(state, Idle) else state for state in first_states(routine).values()]
+    game, flat = policy.game, flattened(policy)
+    roots = [(IDLE, 0) if isinstance(state, Idle) else state for state in first_states(policy).values()]
     reached = _likeliest_first(flat, [node for node, _ in roots if node != IDLE], min(max(game.discount, 0.5), 0.99))
     sizes = np.diff(flat.link_start[flat.move_start])[reached]
     kept = reached[np.cumsum(sizes) - sizes < most_links]
     numbers = np.full(len(flat.at) + 1, LEFT_OUT)
     numbers[kept], numbers[IDLE] = np.arange(len(kept)), IDLING
 
-    moves = gather(flat.move_start, kept)[0]
-    links = gather(flat.link_start, moves)[0]
+    moves, mover = gather(flat.move_start, kept)
+    links, linker = gather(flat.link_start, moves)
     pairs = np.column_stack([numbers[flat.node[links]], flat.frame[links] * (flat.node[links] != IDLE)])
-    following = _split(pairs.ravel().tolist(), 2 * np.diff(flat.link_start)[moves])
+    following = split(pairs.ravel().tolist(), 2 * starts(linker, len(moves)))
     rows = zip(flat.chance[moves].tolist(), flat.to[moves].tolist(), following, strict=True)
-    nodes = _split(
-        [[float(f"{chance:.6g}"), *to, *after] for chance, to, after in rows], np.diff(flat.move_start)[kept]
-    )
+    nodes = split([[float(f"{chance:.6g}"), *to, *after] for chance, to, after in rows], starts(mover, len(kept)))
     start = [number for node, frame in roots for number in (numbers.item(node), frame)]
     return PackedPlan(start, nodes, game.tables.group, len(kept) == len(reached))
 
@@ -64,11 +60,7 @@ def _likeliest_first(flat: FlatPlan, roots: list[int], fading: float) -> Ints:
         return np.arange(0)
     move, live = owners(flat.link_start), flat.node != IDLE
     surprise = -np.log(flat.chance[move]) - np.log(fading * np.where(flat.seen == UNSEEN, 1.0, _AFTER_A_SIGHTING))
-    starts = np.append(0, np.cumsum(live))[flat.link_start[flat.move_start]].astype(np.int32)
-    arcs = csr_array((surprise[live], flat.node[live].astype(np.int32), starts), shape=(len(flat.at),) * 2)
+    start = np.append(0, np.cumsum(live))[flat.link_start[flat.move_start]].astype(np.int32)
+    arcs = csr_array((surprise[live], flat.node[live].astype(np.int32), start), shape=(len(flat.at),) * 2)
     distance = csgraph.dijkstra(arcs, indices=roots, min_only=True)
     return np.argsort(distance, kind="stable")[: np.isfinite(distance).sum()]
-
-
-def _split(items: list[Any], sizes: Ints) -> list[list[Any]]:
-    return [items[first:end] for first, end in itertools.pairwise([0, *sizes.cumsum().tolist()])]

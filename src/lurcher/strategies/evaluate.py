@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lurcher.games.pursuit import PursuitGame
-from lurcher.games.stage import Floats, Ints
-from lurcher.strategies.fitting import PlanRoutine
-from lurcher.strategies.play import Units, merged, pursuit_only
-from lurcher.strategies.simple_evaders import FleeingEvader, Step
+from lurcher.games.pursuit.game import PursuitGame
+from lurcher.ragged import Floats, Ints
+from lurcher.strategies.moves import Units, merged, pursuit_only
+from lurcher.strategies.plans.worst_case import WorstCase
+from lurcher.strategies.players.policy import PlanPolicy
+from lurcher.strategies.players.simple_evaders import FleeingEvader, Step
 from lurcher.strategies.unroll import plan_of
-from lurcher.strategies.worst_case import WorstCase
 
 
 class Evaluation(NamedTuple):
@@ -46,8 +46,8 @@ class BestReply(FleeingEvader):
 
     def __init__(self, worst: WorstCase, values: Floats) -> None:
         super().__init__(worst.game)
-        self.plan, self._routine = worst.plan, PlanRoutine(worst.game, worst.plan)
-        self._policy = _Policy(worst, values)
+        self.plan, self._policy = worst.plan, PlanPolicy(worst.game, worst.plan)
+        self._best_steps = _BestSteps(worst, values)
 
     def peek(self, node: int) -> None:
         """Tell her the node of `plan` that he is in."""
@@ -55,26 +55,26 @@ class BestReply(FleeingEvader):
 
     def _begin(self) -> None:
         self._round = 0
-        self.peek(self._routine.first(self._sighting(self._units)))
+        self.peek(self._policy.first(self._sighting(self._units)))
 
     def _steps(self) -> list[Step]:
-        ends = self._policy.ends(self._round, next(iter(self._suspected))) if self._suspected else None
+        ends = self._best_steps.ends(self._round, next(iter(self._suspected))) if self._suspected else None
         return super()._steps() if ends is None else [(1.0, ends.item(self._at), None)]
 
     def _follow(self, taken: Any, to: Units) -> None:
         made, seen = sorted(zip(self._units, to, strict=True)), self._sighting(to)
         suspected = merged(
-            (self._routine.following(move, seen), odds * chance)
+            (self._policy.following(move, seen), odds * chance)
             for node, odds in list(self._suspected.items())[:32]
-            for chance, ends, move in self._routine.choices(node)
-            if sorted(zip(self._routine.at(node), ends, strict=True)) == made
+            for chance, ends, move in self._policy.choices(node)
+            if sorted(zip(self._policy.at(node), ends, strict=True)) == made
         )
         total = sum(suspected.values()) or 1.0
         self._suspected = {node: odds / total for node, odds in suspected.items()}
         self._round += 1
 
 
-class _Policy:
+class _BestSteps:
     """Her best step from every vertex, worked out when first needed."""
 
     def __init__(self, worst: WorstCase, values: Floats) -> None:
@@ -83,7 +83,7 @@ class _Policy:
         self._rounds: list[tuple[Ints, Ints]] | None = None
 
     def __reduce__(self) -> tuple[type, tuple[WorstCase, Floats]]:
-        return _Policy, (self._worst, self._values)
+        return _BestSteps, (self._worst, self._values)
 
     def ends(self, rounds_played: int, node: int) -> Ints | None:
         if self._worst.game.horizon is None:

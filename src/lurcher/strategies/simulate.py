@@ -9,18 +9,17 @@ import numpy as np
 
 from lurcher.errors import InputError, suggest
 from lurcher.games.game import Game, whole_number
-from lurcher.games.general import StochasticGame
-from lurcher.games.pursuit import PursuitGame
+from lurcher.games.general.game import StochasticGame
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.strategies.evaluate import BestReply, evaluate
-from lurcher.strategies.fitting import PlanRoutine
-from lurcher.strategies.general_play import GeneralEvader, GeneralPursuer, RandomPlayer
-from lurcher.strategies.play import pursuit_only
-from lurcher.strategies.referee import GeneralReferee, Generators, MapReferee, Trace
-from lurcher.strategies.result import Result
-from lurcher.strategies.routine import RoutinePursuer
-from lurcher.strategies.simple_evaders import FleeingEvader, MapEvader, RandomEvader
-from lurcher.strategies.stored_game import difference
-from lurcher.strategies.unroll import plan_of, routine_of
+from lurcher.strategies.moves import pursuit_only
+from lurcher.strategies.players.general import GeneralEvader, GeneralPursuer, RandomPlayer
+from lurcher.strategies.players.policy import PlanPolicy, PolicyPursuer
+from lurcher.strategies.players.referee import GeneralReferee, Generators, MapReferee, Trace
+from lurcher.strategies.players.simple_evaders import FleeingEvader, MapEvader, RandomEvader
+from lurcher.strategies.runs.result import Result
+from lurcher.strategies.runs.stored_game import difference
+from lurcher.strategies.unroll import plan_of, policy_of
 
 EVADERS = ("random", "flee", "best-reply")
 MAX_EPISODES = 10_000_000
@@ -37,13 +36,7 @@ class Simulation(NamedTuple):
 
 
 def simulate(
-    run: Result | Game,
-    *,
-    pursuer: Any = None,
-    evader: Any = None,
-    episodes: int = 1000,
-    seed: int = 0,
-    traces: int = 0,
+    run: Result | Game, *, pursuer: Any = None, evader: Any = None, episodes: int = 1000, seed: int = 0, traces: int = 0
 ) -> Simulation:
     """Play matches, and sum them up.
 
@@ -90,7 +83,7 @@ def _referee(run: Result | Game, pursuer: Any, evader: Any) -> MapReferee | Gene
 
 
 def _map_referee(game: PursuitGame, pursuer: Any, evader: Any) -> MapReferee:
-    is_own = _is_controller(pursuer) and not isinstance(pursuer, RoutinePursuer)
+    is_own = _is_controller(pursuer) and not isinstance(pursuer, PolicyPursuer)
     if isinstance(evader, str):
         if evader not in EVADERS:
             raise InputError(f"unknown evader {evader!r}. {suggest(evader, EVADERS)}")
@@ -100,20 +93,20 @@ def _map_referee(game: PursuitGame, pursuer: Any, evader: Any) -> MapReferee:
     evader = _ready(game, evader, "evader")
     if is_own:
         return MapReferee(game, _ready(game, pursuer, "pursuer"), evader)
-    routine = routine_of(game, pursuer)
+    policy = policy_of(game, pursuer)
     if isinstance(evader, BestReply):
         try:
-            is_answered = plan_of(game, RoutinePursuer(routine)) == evader.plan
+            is_answered = plan_of(game, PolicyPursuer(policy)) == evader.plan
         except InputError:  # too large to be a plan, so not hers
             is_answered = False
         if is_answered:
             return _open_play(game, evader)
-    return MapReferee(game, RoutinePursuer(routine), evader)
+    return MapReferee(game, PolicyPursuer(policy), evader)
 
 
 def _open_play(game: PursuitGame, reply: BestReply) -> MapReferee:
     """He plays the plan that she answers, and she sees its node before every round."""
-    pursuer = RoutinePursuer(PlanRoutine(game, reply.plan))
+    pursuer = PolicyPursuer(PlanPolicy(game, reply.plan))
     return MapReferee(game, pursuer, reply, before_round=lambda: reply.peek(pursuer._state))
 
 
@@ -136,7 +129,7 @@ def _ready(game: Game, player: Any, role: str) -> Any:
     """A user's controller as it is, or a copy of one of ours, which leaves a match in progress undisturbed."""
     if not _is_controller(player) or isinstance(player, type):
         raise InputError(f"the {role} must be an object with reset, move and observe; got {player!r:.60}")
-    if not isinstance(player, MapEvader | RoutinePursuer | GeneralEvader | GeneralPursuer):
+    if not isinstance(player, MapEvader | PolicyPursuer | GeneralEvader | GeneralPursuer):
         return player
     if isinstance(player, MapEvader | GeneralEvader) != (role == "evader"):
         raise InputError(f"the {role} was given the other player's strategy")

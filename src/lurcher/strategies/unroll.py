@@ -1,4 +1,4 @@
-"""Every way to state a pursuer on a map, as a routine to play or as a plan to evaluate."""
+"""Every way to state a pursuer on a map, as a policy to play or as a plan to evaluate."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -8,27 +8,27 @@ from typing import Any
 import numpy as np
 
 from lurcher.errors import InputError, suggest
-from lurcher.games.pursuit import PursuitGame
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.stage import UNSEEN
-from lurcher.strategies.baselines import BASELINES, baseline
-from lurcher.strategies.fitting import PlanRoutine, fitted
-from lurcher.strategies.flat_plan import unfolded
-from lurcher.strategies.plan import Plan, PlanBuilder, checked_chances, parse_plan, read_plan
-from lurcher.strategies.play import Units, checked_move, checked_step, listed, start_of, team_at
-from lurcher.strategies.pursuer import SolvedRoutine
-from lurcher.strategies.result import Result
-from lurcher.strategies.routine import Choice, Idle, Routine, RoutinePursuer
+from lurcher.strategies.moves import Units, checked_move, checked_step, listed, pursuit_only, team_at
+from lurcher.strategies.plans.fitting import fitted
+from lurcher.strategies.plans.plan import Plan, PlanBuilder, checked_chances, parse_plan, read_plan
+from lurcher.strategies.players.baselines import BASELINES, baseline
+from lurcher.strategies.players.flat_plan import unfolded
+from lurcher.strategies.players.policy import Choice, Idle, PlanPolicy, Policy, PolicyPursuer
+from lurcher.strategies.players.pursuer import SolvedPolicy
+from lurcher.strategies.runs.result import Result, checked_result
 
 MAX_MOVES = 1_000_000  # in a plan made from a function or a baseline
 MAX_SOLVED_MOVES = 50_000_000
 
 
-def routine_of(game: PursuitGame, pursuer: Any) -> Routine:
+def policy_of(game: PursuitGame, pursuer: Any) -> Policy:
     if isinstance(pursuer, Result):
         pursuer = pursuer.pursuer
-    if isinstance(pursuer, RoutinePursuer):
+    if isinstance(pursuer, PolicyPursuer):
         if pursuer.game is game:
-            return pursuer._routine
+            return pursuer._policy
         pursuer = plan_of(pursuer.game, pursuer)
     if isinstance(pursuer, str) and pursuer in BASELINES:
         return baseline(game, pursuer)
@@ -39,9 +39,9 @@ def routine_of(game: PursuitGame, pursuer: Any) -> Routine:
     if isinstance(pursuer, Mapping):
         pursuer = parse_plan(pursuer)
     if isinstance(pursuer, Plan):
-        return PlanRoutine(game, fitted(game, pursuer))
+        return PlanPolicy(game, fitted(game, pursuer))
     if isinstance(pursuer, Sequence | np.ndarray):
-        return PlanRoutine(game, _patrol(game, list(pursuer)))
+        return PlanPolicy(game, _patrol(game, list(pursuer)))
     if callable(pursuer):
         return _Function(game, pursuer)
     raise InputError(
@@ -52,23 +52,32 @@ def routine_of(game: PursuitGame, pursuer: Any) -> Routine:
 
 def plan_of(game: PursuitGame, pursuer: Any) -> Plan:
     """A legal plan over the game's own vertex numbers."""
-    routine = routine_of(game, pursuer)
-    return routine.plan if isinstance(routine, PlanRoutine) else fitted(game, _unrolled(routine))
+    policy = policy_of(game, pursuer)
+    return policy.plan if isinstance(policy, PlanPolicy) else fitted(game, _unrolled(policy))
 
 
-def _unrolled(routine: Routine) -> Plan:
+def export_plan(result: Result) -> Plan:
+    """The solved pursuer as a plan that needs nothing from this package. It has only reachable nodes."""
+    plan = plan_of(pursuit_only(checked_result(result, "export_plan").game, "exporting a plan"), result.pursuer)
+    if len(set(plan.names)) < len(plan.names):
+        twice = next(name for name in plan.names if plan.names.count(name) > 1)
+        raise InputError(f"a plan names vertices by text, and two vertices of this map both read {twice!r}")
+    return plan
+
+
+def _unrolled(policy: Policy) -> Plan:
     """One node for each state that can be reached, in the order found. Past the horizon he idles."""
-    game, builder = routine.game, PlanBuilder()
-    limit = MAX_SOLVED_MOVES if isinstance(routine, SolvedRoutine) else MAX_MOVES
+    game, builder = policy.game, PlanBuilder()
+    limit = MAX_SOLVED_MOVES if isinstance(policy, SolvedPolicy) else MAX_MOVES
     too_large = InputError(
         f"the strategy is too large to write out as a plan: it has over {limit:,} moves. "
         'Simulate it instead, for example against the evader "flee"'
     )
-    if isinstance(routine, SolvedRoutine):
-        if (plan := unfolded(routine, limit)) is None:
+    if isinstance(policy, SolvedPolicy):
+        if (plan := unfolded(policy, limit)) is None:
             raise too_large
         return plan
-    if routine.expected_moves() > limit:
+    if policy.expected_moves() > limit:
         raise too_large
     sightings = lru_cache(50_000)(lambda units: sorted(game.board.seen(units)))
     numbers: dict[Any, int] = {}
@@ -80,25 +89,25 @@ def _unrolled(routine: Routine) -> Plan:
             found.append((state, rounds))
         return numbers[state]
 
-    start = node(routine.first(UNSEEN), 0)
-    start_seen = {vertex: node(routine.first(vertex), 0) for vertex in sightings(start_of(game))}
+    start = node(policy.first(UNSEEN), 0)
+    start_seen = {vertex: node(policy.first(vertex), 0) for vertex in sightings(game.team)}
     for state, rounds in found:
         if not isinstance(state, Idle) and game.horizon is not None and rounds >= game.horizon:
-            state = Idle(routine.at(state))
+            state = Idle(policy.at(state))
         idle = isinstance(state, Idle)
-        for chance, to, after in state.choices(game) if idle else routine.choices(state):
+        for chance, to, after in state.choices(game) if idle else policy.choices(state):
             nodes = {
-                seen: node(after if idle else routine.following(after, seen), rounds + 1)
+                seen: node(after if idle else policy.following(after, seen), rounds + 1)
                 for seen in (UNSEEN, *sightings(to))
             }
             builder.add_move(chance, to, nodes.pop(UNSEEN), nodes)
-        builder.add_node(state.units if idle else routine.at(state))
+        builder.add_node(state.units if idle else policy.at(state))
         if len(builder.chance) > limit:
             raise too_large
     return builder.plan(map(str, game.vertices), start, start_seen)
 
 
-class _Function(Routine):
+class _Function(Policy):
     """A user's function from the position to {move: probability}. A state is the sorted position."""
 
     def __init__(self, game: PursuitGame, function: Callable[[tuple], Any]) -> None:
@@ -107,7 +116,7 @@ class _Function(Routine):
         self._choices = lru_cache(10_000)(self._ask)
 
     def first(self, seen: int) -> Units:
-        return tuple(sorted(start_of(self.game)))
+        return tuple(sorted(self.game.team))
 
     def at(self, state: Units) -> Units:
         return state
@@ -130,8 +139,8 @@ class _Function(Routine):
 def _patrol(game: PursuitGame, route: list[Any]) -> Plan:
     """A route from the start, repeated for ever: as a loop if it closes, and otherwise there and back."""
     stops = [team_at(game, stop, f"stop {number} of the route") for number, stop in enumerate(route)]
-    if not stops or sorted(stops[0]) != sorted(start_of(game)):
-        raise InputError(f"a route must begin where the units start, at {listed(game, start_of(game))}")
+    if not stops or sorted(stops[0]) != sorted(game.team):
+        raise InputError(f"a route must begin where the units start, at {listed(game, game.team)}")
     given = len(stops)
     if given > 1 and stops[-1] == stops[0]:
         stops.pop()

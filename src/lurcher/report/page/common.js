@@ -48,18 +48,12 @@ function listMoves(board, units, moves) {
   listOdds(byId("moves"), moves.map(([chance, to]) => [chance, to.map(step).join(" · ")]), 4);
 }
 
-/** The vertices within some edges of a unit, counted from the unit. */
-function within(board, units, radius) {
-  const found = new Set(units);
-  for (let edge = [...found], left = radius; left > 0 && edge.length; left--) {
-    edge = edge.flatMap((vertex) => board.steps[vertex]).filter((end) => !found.has(end) && found.add(end));
-  }
-  return found;
-}
+/** Her fate on a vertex, by the board's zones. */
+const HIDDEN = 0, SEEN = 1, ESCAPED = 2, CAUGHT = 3;
+const fate = (board, units, vertex) => Math.max(...units.map((unit) => board.zones[unit][vertex]));
 
 /** Where these units capture her, and where they see her while she plays on, in rising order. */
 function watch(board, units) {
-  const caught = within(board, units, board.reach);
-  const visible = new Set([...within(board, units, board.sight), ...board.sensors]);
-  return { caught, seen: rising(visible).filter((vertex) => !caught.has(vertex) && !board.exits.includes(vertex)) };
+  const where = (wanted) => [...board.names.keys()].filter((vertex) => fate(board, units, vertex) === wanted);
+  return { caught: new Set(where(CAUGHT)), seen: where(SEEN) };
 }

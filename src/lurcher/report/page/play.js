@@ -61,7 +61,7 @@ class Play {
     else {
       let ticket = Math.random();
       const { moves } = this, [, to, following] = moves.find(([chance]) => (ticket -= chance) < 0) ?? moves.at(-1);
-      passed = this.board.swapCapture && this.units.some((from, unit) => from === vertex && to[unit] === this.evader);
+      passed = this.units.some((from, unit) => this.board.passes[`${from},${to[unit]}`] === `${this.evader},${vertex}`);
       [this.units, links] = [to, following];
       this.round += 1;
     }
@@ -81,7 +81,7 @@ class Play {
     const [node = IDLING, symmetry = 0] = links.slice(2 * link);
     Object.assign(this, { node, frame: this.frame.map((vertex) => this.plan.group[symmetry][vertex]) });
     if (passed || caught.has(evader)) this.end(`Captured in round ${round}`, board.discount ** round);
-    else if (board.exits.includes(evader)) this.end(`You escaped in round ${round}`, 0);
+    else if (fate(board, this.units, evader) === ESCAPED) this.end(`You escaped in round ${round}`, 0);
     else if (round === board.horizon) this.end(`Time is up after round ${round}`, 0);
     else if (this.node === LEFT_OUT) {
       this.outcome = [

@@ -14,7 +14,7 @@ class Replay {
   }
 
   get match() { return this.matches[byId("match").value]; }
-  get last() { return this.match.frames.length - 1; }
+  get last() { return this.match.moments.length - 1; }
 
   enter() { this.show(this.round); }
   leave() { this.pause(); }
@@ -29,8 +29,8 @@ class Replay {
     return true;
   }
 
-  ending({ ending, frames }) {
-    return `${{ captured: "Captured in", escaped: "Escaped in", uncaught: "Free after" }[ending]} round ${frames.length - 1}`;
+  ending({ ending, moments }) {
+    return `${{ captured: "Captured in", escaped: "Escaped in", uncaught: "Free after" }[ending]} round ${moments.length - 1}`;
   }
 
   seek(round) {
@@ -57,17 +57,17 @@ class Replay {
   show(round) {
     const { board, match, last } = this;
     this.round = clamp(round, 0, last);
-    const frame = match.frames[this.round], isOver = this.round === last;
+    const moment = match.moments[this.round], isOver = this.round === last;
     Object.assign(byId("round"), { max: last, value: this.round });
     byId("clock").textContent = `${this.round} / ${last}`;
-    let text = `Units: ${frame.units.map((unit) => board.names[unit]).join(", ")}. Evader: ${board.names[frame.evader]}`;
-    text += frame.seen ? ", seen." : isOver ? "." : ", unseen.";
-    if (!isOver && !frame.belief) text += " The belief took too long to work out this far.";
+    let text = `Units: ${moment.units.map((unit) => board.names[unit]).join(", ")}. Evader: ${board.names[moment.evader]}`;
+    text += moment.seen ? ", seen." : isOver ? "." : ", unseen.";
+    if (!isOver && !moment.belief) text += " The belief took too long to work out this far.";
     if (isOver && match.ending === "uncaught") text += last === board.horizon ? " Time is up." : " The recording ends here.";
     say(isOver ? this.ending(match) : `Round ${this.round}`, text);
-    listMoves(board, frame.units, frame.moves);
-    listOdds(byId("belief"), (frame.belief ?? []).map(([vertex, chance]) => [chance, board.names[vertex]]), 3);
-    this.map.show(frame);
-    this.map.follow(frame.evader);
+    listMoves(board, moment.units, moment.moves);
+    listOdds(byId("belief"), (moment.belief ?? []).map(([vertex, chance]) => [chance, board.names[vertex]]), 3);
+    this.map.show(moment);
+    this.map.follow(moment.evader);
   }
 }

@@ -1,0 +1,1 @@
+"""Any one-sided game, given by its transitions."""

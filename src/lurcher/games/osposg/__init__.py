@@ -1,0 +1,1 @@
+"""The .osposg format for one-sided partially observable stochastic games."""

@@ -1,0 +1,130 @@
+"""A map with vertices as numbers, which answers what a joint move and a step of hers lead to."""
+
+import functools
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lurcher.games.pursuit import rules
+from lurcher.games.pursuit.rules import ALWAYS_STORED, CAUGHT, ESCAPED, PLACES, RULES, SEEN, Rules
+from lurcher.ragged import Ints
+
+FAR = 30_000  # the distance between vertices that no path joins
+
+Step = tuple[int, int]  # from, to
+
+
+class Board(Rules):
+    def __init__(self, neighbours: Iterable[set[int]], values: Mapping[str, Any]) -> None:
+        vars(self).update({name: frozenset(value) if name in PLACES else value for name, value in values.items()})
+        # Where one can go from each vertex, rising.
+        self.steps = tuple(tuple(sorted(rules.ends(self, *around))) for around in enumerate(neighbours))
+
+    def stored_rules(self) -> dict[str, Any]:
+        """The rules as JSON, and as keywords for a map whose vertices are their numbers."""
+        values = {name: sorted(vars(self)[name]) if name in PLACES else vars(self)[name] for name in RULES}
+        return {k: v for k, v in values.items() if k in ALWAYS_STORED or (v or ()) != (RULES[k].default or ())}
+
+    @cached_property
+    def marks(self) -> list[int]:
+        """A number for each vertex, which a symmetry must keep."""
+        marked = [*(vars(self)[name] for name in PLACES), {v for v, ends in enumerate(self.steps) if v in ends}]
+        return [sum((v in vertices) << bit for bit, vertices in enumerate(marked)) for v in range(self.size)]
+
+    @property
+    def size(self) -> int:
+        return len(self.steps)
+
+    @cached_property
+    def step_start(self) -> Ints:
+        return np.cumsum([0, *map(len, self.steps)])
+
+    @cached_property
+    def step_end(self) -> Ints:
+        """Where every step leads; those from v are at step_start[v] to step_start[v + 1] - 1."""
+        return np.fromiter(itertools.chain.from_iterable(self.steps), np.int64)
+
+    @cached_property
+    def distance(self) -> Ints:
+        """Edges on a shortest path, by [from, to]."""
+        from scipy.sparse import csgraph, csr_array
+
+        ends, starts = self.step_end.astype(np.int32), self.step_start.astype(np.int32)
+        arcs = csr_array((np.ones(len(ends)), ends, starts), shape=(self.size, self.size))
+        return np.minimum(csgraph.shortest_path(arcs, "D", unweighted=True), FAR).astype(np.int16)
+
+    @cached_property
+    def zones(self) -> Ints:
+        return rules.zones(self, self.distance)
+
+    @cached_property
+    def passes(self) -> dict[Step, Step]:
+        """For a unit's step, the step of hers that it captures on the way."""
+        hers = {(v, end): rules.passed(self, v, end) for v, ends in enumerate(self.steps) for end in ends}
+        return {his: step for his, step in hers.items() if step in hers}
+
+    @cached_property
+    def passed_step(self) -> Ints:
+        """The same by [from, to], as an index into `step_end`, or -1."""
+        numbers = np.full((self.size, self.size), -1, np.int32)
+        for his, (origin, end) in self.passes.items():
+            numbers[his] = self.step_start[origin] + self.steps[origin].index(end)
+        return numbers
+
+    def judge(self, units: Sequence[int], to: Sequence[int], origin: int, end: int) -> int:
+        """Her fate after a round. At the start, nobody has moved."""
+        return CAUGHT if (origin, end) in self.passing(units, to) else max(self.zones.item(unit, end) for unit in to)
+
+    def fates(self, teams: Any) -> Ints:
+        """Her fate on each vertex, for one team or for one in each row."""
+        return functools.reduce(np.maximum, (self.zones[units] for units in np.transpose(teams)))
+
+    def step_fates(self, units: Sequence[int], to: Sequence[int]) -> Ints:
+        """Her fate after each of her steps."""
+        fates, passed = self.fates(to)[self.step_end], self.passed_step[units, to]
+        fates[passed[passed >= 0]] = CAUGHT
+        return fates
+
+    def caught(self, units: Iterable[int]) -> frozenset[int]:
+        return self._at_least(CAUGHT, units)
+
+    def ended(self, units: Iterable[int]) -> frozenset[int]:
+        """The vertices on which she is captured or has escaped."""
+        return self._at_least(ESCAPED, units)
+
+    def seen(self, units: Sequence[int]) -> frozenset[int]:
+        """The vertices on which she is seen and plays on."""
+        return frozenset() if self.is_blind else self._at_least(SEEN, units) - self.ended(units)
+
+    @cached_property
+    def is_blind(self) -> bool:
+        return not (self.zones == SEEN).any()
+
+    def passing(self, units: Sequence[int], to: Sequence[int]) -> set[Step]:
+        """Her steps that a move captures on the way."""
+        passes = self.passes
+        return {passes[step] for step in zip(units, to, strict=True) if step in passes} if passes else set()
+
+    def passable(self, units: Sequence[int]) -> set[Step]:
+        """Her steps that she is free to take, and that some move captures on the way."""
+        steps = {self.passes.get((unit, end)) for unit in units for end in self.steps[unit]}
+        return {step for step in steps if step and step[0] not in self.ended(units)}
+
+    def joint_moves(self, units: Sequence[int]) -> Iterator[tuple[int, ...]]:
+        """Where sorted units can go, without the moves that only trade places within a stack."""
+        stacks = (
+            itertools.combinations_with_replacement(self.steps[vertex], len(list(stack)))
+            for vertex, stack in itertools.groupby(units)
+        )
+        return (sum(parts, ()) for parts in itertools.product(*stacks))
+
+    def _at_least(self, fate: int, units: Iterable[int]) -> frozenset[int]:
+        return frozenset().union(*map(self._zone_sets[fate].__getitem__, units))
+
+    @cached_property
+    def _zone_sets(self) -> dict[int, list[frozenset[int]]]:
+        fates = (ESCAPED, CAUGHT) if self.is_blind else (SEEN, ESCAPED, CAUGHT)
+        return {fate: [frozenset(np.flatnonzero(row >= fate).tolist()) for row in self.zones] for fate in fates}

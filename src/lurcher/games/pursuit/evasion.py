@@ -1,0 +1,122 @@
+"""How long she can surely stay free, even if he sees her and moves second. This sets the ceilings.
+
+Both estimates here have the property that makes a ceiling playable: if landing on a vertex is good for T
+rounds, then after any move of his she has a step that is good for T - 1. So has the larger of the two.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lurcher.games.pursuit.board import FAR, Board
+from lurcher.games.pursuit.rules import CAUGHT
+from lurcher.ragged import Ints
+
+NEVER = FAR
+_WORK_PER_ROUND = 50_000_000  # entries touched; the chase is skipped on anything larger
+_WORK_IN_ALL = 600_000_000
+_REFUGES = 256
+
+Flags = NDArray[np.bool_]
+
+
+class Evasion:
+    def __init__(self, board: Board, units: int, group: Ints) -> None:
+        self._board, self._units, self._group = board, units, group
+
+    def first_risk(self, units: tuple[int, ...]) -> Ints:
+        """For each vertex she may land on in round 1, the first round in which she can be captured."""
+        chase, settled = self._chase
+        if chase is None:
+            return self._run_and_hide(units)
+        return chase[units] if settled else np.maximum(chase[units], self._run_and_hide(units))
+
+    @cached_property
+    def _chase(self) -> tuple[Ints | None, bool]:
+        """The perfect-information game by [unit, ..., unit, landing], and whether it was solved to the end."""
+        board, units = self._board, self._units
+        work = board.size**units * len(board.step_end) * (units + 1)
+        if work > _WORK_PER_ROUND or units > 16:
+            return None, False
+        uncaught = ~self._near(board.zones == CAUGHT)
+        occupied = self._near(np.eye(board.size, dtype=bool)) if board.passes else None
+        free, rounds = uncaught, np.ones(uncaught.shape, np.int16)
+        for _ in range(min(_WORK_IN_ALL // work, NEVER - 2)):
+            safe = free
+            for axis in range(units):
+                safe = self._after_every_step(safe, axis)
+            rounds += safe
+            still_free = uncaught & self._after_some_step(safe, occupied)
+            if np.array_equal(still_free, free):
+                rounds[safe] = NEVER
+                return rounds, True
+            free = still_free
+        return rounds, False
+
+    def _near(self, close: Flags) -> Flags:
+        size, units = self._board.size, self._units
+        near = np.zeros((size,) * (units + 1), bool)
+        for axis in range(units):
+            near |= close.reshape([size if other in (axis, units) else 1 for other in range(units + 1)])
+        return near
+
+    def _nth_steps(self) -> Iterator[tuple[Ints, Ints]]:
+        """All first steps as (from, to), then all second steps, and so on."""
+        start = self._board.step_start
+        degree = np.diff(start)
+        for n in range(degree.max()):
+            origins = np.flatnonzero(degree > n)
+            yield origins, self._board.step_end[start[origins] + n]
+
+    def _after_every_step(self, flags: Flags, axis: int) -> Flags:
+        before = np.ascontiguousarray(np.moveaxis(flags, axis, 0))
+        after = np.ones_like(before)
+        for origins, ends in self._nth_steps():
+            after[origins] &= before[ends]
+        return np.moveaxis(after, 0, axis)
+
+    def _after_some_step(self, safe: Flags, occupied: Flags | None) -> Flags:
+        before = np.ascontiguousarray(np.moveaxis(safe, -1, 0))
+        after = np.zeros_like(before)
+        for origins, ends in self._nth_steps():
+            usable = before[ends]
+            if occupied is not None:
+                two_way = np.array([(w, v) in self._board.passes for v, w in zip(origins, ends, strict=True)])
+                usable[two_way] &= ~np.moveaxis(occupied, -1, 0)[ends[two_way]]
+            after[origins] |= usable
+        after[list(self._board.exits)] = True
+        return np.moveaxis(after, 0, -1)
+
+    def _run_and_hide(self, units: tuple[int, ...]) -> Ints:
+        """She stays, or runs to a refuge that she reaches first; then no unit can cut her off on the way."""
+        board = self._board
+        nearest = board.distance[list(units)].min(axis=0)
+        arrival = np.where(nearest == FAR, NEVER, nearest - min(board.reach, board.size)).astype(np.int16)
+        hiding = np.where(self._is_exit, NEVER, arrival * self._can_wait).astype(np.int16)
+        staying = np.where(arrival > 1, np.maximum(hiding, 2), 1)
+        refuges, run = self._refuges
+        running = np.where(run < arrival[refuges], np.maximum(hiding[refuges], run + 1), 1)
+        return np.maximum(staying, running.max(axis=1))
+
+    @cached_property
+    def _is_exit(self) -> Flags:
+        return np.isin(np.arange(self._board.size), list(self._board.exits))
+
+    @cached_property
+    def _can_wait(self) -> Flags:
+        return np.array([vertex in steps for vertex, steps in enumerate(self._board.steps)])
+
+    @cached_property
+    def _refuges(self) -> tuple[Ints, Ints]:
+        """Exits and vertices far from each other; and the round in which she gets there, by [landing, refuge]."""
+        distance = self._board.distance
+        exits, apart = sorted(self._board.exits), np.full(self._board.size, FAR)
+        chosen: list[int] = []
+        while len(chosen) < _REFUGES and apart.any():
+            vertex = next((door for door in exits if apart[door]), apart.argmax())
+            orbit = np.unique(self._group[:, vertex])  # mirror-image positions must get mirror-image ceilings
+            chosen += orbit.tolist()
+            apart = np.minimum(apart, distance[:, orbit].min(axis=1))
+        return np.array(chosen), distance[:, chosen] + 1

@@ -1,0 +1,238 @@
+"""The pursuit game as users state it: a graph, a team and rules, checked once."""
+
+import inspect
+import math
+import numbers
+import warnings
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from lurcher.errors import InputError, LurcherWarning, suggest
+from lurcher.games.game import Extent, Game, whole_number
+from lurcher.games.pursuit.board import Board
+from lurcher.games.pursuit.rules import PLACES, RANGES, RULES, Rules
+from lurcher.games.pursuit.symmetry import checked_group, find_group
+from lurcher.games.pursuit.tables import PursuitTables
+from lurcher.games.stage import Position, Stage
+from lurcher.ragged import Floats
+
+MAX_VERTICES = 2_500
+MAX_STEPS = 40_000
+MAX_UNITS = 64
+MAX_JOINT_MOVES = 100_000
+
+
+class PursuitGame(Game, Rules):
+    """A team of units hunts an unseen evader on a graph. Capture in round t pays `discount ** t`.
+
+    Args:
+        graph: Any NetworkX graph. It is copied; edge lengths are ignored.
+        start: The units' vertices; several may share one. Without it, `units` start on a most central vertex.
+        units: The size of the team; 1 if neither this nor `start` is given.
+        evader: "uniform" over the vertices that no unit stands on, or one vertex, or weights by vertex.
+        discount: From 0 to below 1; or 1 with a horizon, for the chance of capture in time.
+        horizon: The number of rounds, or None for no deadline.
+        directed: Overrides the graph's own direction.
+        symmetry: Whether to merge symmetric positions. This changes speed, never the value.
+        **rules: Any of the keywords in docs/rules.md, such as `swap_capture`, `reach`, `sight` or `exits`.
+    """
+
+    def __init__(
+        self,
+        graph: nx.Graph,
+        start: Any = None,
+        *,
+        units: int | None = None,
+        evader: Any = "uniform",
+        discount: float = 0.95,
+        horizon: int | None = None,
+        directed: bool | None = None,
+        symmetry: bool = True,
+        **rules: Any,
+    ) -> None:
+        super().__init__(discount, horizon)
+        self.graph = _simple_copy(graph, directed)
+        self.vertices: tuple[Hashable, ...] = tuple(self.graph)
+        self._numbers = {vertex: number for number, vertex in enumerate(self.vertices)}
+        self.directed, self.board = self.graph.is_directed(), self._board(rules)
+        vars(self).update(rules := {name: getattr(self.board, name) for name in RULES})
+        vars(self).update({name: self.names(sorted(rules[name])) for name in PLACES})
+        self.team = self._team(start, units)  # the start, as numbers
+        self.start, self.units = self.names(self.team), len(self.team)
+        self.belief = self.belief_from(evader, self.team)
+        self.symmetry = bool(symmetry)
+        if (pieces := nx.number_connected_components(self.graph.to_undirected(as_view=True))) > 1:
+            warnings.warn(
+                f"the map is disconnected: it has {pieces} components, and she is safe in any without a unit "
+                "(--largest-component drops the others)",
+                LurcherWarning,
+                stacklevel=2,
+            )
+
+    def __repr__(self) -> str:
+        return f"PursuitGame({len(self.vertices)} vertices, start={list(self.start)}, discount={self.discount})"
+
+    @property
+    def evader(self) -> dict[Hashable, float]:
+        """The chance that she starts on each vertex where she may."""
+        return {self.vertices[number]: float(self.belief[number]) for number in np.flatnonzero(self.belief)}
+
+    def number(self, vertex: Any, role: str = "vertex") -> int:
+        """The index in `vertices` of a vertex, given as itself or as its name in text."""
+        if (number := self._find(vertex)) is None:
+            hint = suggest(str(vertex), self._by_text)
+            raise InputError(f"{role}: the map has no vertex {vertex!r}. {hint}")
+        return number
+
+    def numbers(self, vertices: Any, role: str = "vertex") -> tuple[int, ...]:
+        """The indices of several vertices, or of a single one."""
+        if vertices is None:
+            return ()
+        if isinstance(vertices, str) or not isinstance(vertices, Iterable) or self._is_vertex(vertices):
+            return (self.number(vertices, role),)
+        return tuple(self.number(vertex, role) for vertex in vertices)
+
+    def names(self, numbers: Iterable[int]) -> tuple[Hashable, ...]:
+        return tuple(self.vertices[number] for number in numbers)
+
+    def belief_from(self, evader: Any, units: Sequence[int]) -> Floats:
+        """Probabilities over `vertices`, from any form of the `evader` argument or one weight per vertex."""
+        weights = np.zeros(len(self.vertices))
+        if isinstance(evader, np.ndarray | list):
+            if np.shape(evader) != weights.shape:
+                raise InputError(f"evader: a list of weights needs one for each of the {len(weights)} vertices")
+            evader = dict(zip(self.vertices, evader, strict=True))
+        if isinstance(evader, str) and evader == "uniform":
+            weights[:] = 1
+            weights[list(units)] = 0
+            if not weights.any():
+                raise InputError("evader: a unit stands on every vertex, so she has nowhere to start")
+        elif isinstance(evader, Mapping):
+            for vertex, weight in evader.items():
+                if not isinstance(weight, numbers.Real) or not 0 <= float(weight) < math.inf:
+                    raise InputError(f"evader: the weight of {vertex!r} must be finite and not negative: {weight!r}")
+                weights[self.number(vertex, "evader")] += float(weight)
+            if not weights.any():
+                raise InputError("evader: no vertex has a positive weight")
+        else:
+            weights[self.number(evader, "evader")] = 1
+        weights /= weights.max()
+        return weights / weights.sum()
+
+    @cached_property
+    def tables(self) -> PursuitTables:
+        group = find_group(self.board) if self.symmetry else (tuple(range(self.board.size)),)
+        return PursuitTables(self.board, self.units, self.discount, group)
+
+    def use_group(self, group: Sequence[Sequence[int]]) -> None:
+        """Merge positions by the symmetries that a stored run was solved with."""
+        self.tables = PursuitTables(self.board, self.units, self.discount, checked_group(self.board, group))
+        self._forget_tables()
+
+    @cached_property
+    def extent(self) -> Extent:
+        board, size = self.board, self.board.size
+        degree = max(map(len, board.steps))
+        kinds = size + self.units * degree * bool(board.passes)
+        branches = 1 + size * bool(not board.is_blind)
+        places = -(-math.comb(size + self.units - 1, self.units) // len(self.tables.group))
+        return Extent(size, len(board.step_end), kinds, degree**self.units, branches, places * (self.horizon or 1))
+
+    def opening(self, position: Any = None, belief: Any = None, left: int | None = None) -> Stage:
+        units = self.team if position is None else self.numbers(position, "position")
+        if len(units) != self.units:
+            raise InputError(f"position: the team has {self.units} units; got {len(units)} vertices")
+        if position is None and belief is None:
+            mass = self.belief
+        else:
+            mass = self.belief_from("uniform" if belief is None else belief, units)
+        return self.tables.opening(units, mass, self.rounds_left(left))
+
+    def is_position(self, position: Position) -> bool:
+        place = position.place
+        return (
+            len(place) == self.units
+            and all(0 <= unit < self.board.size for unit in place)
+            and self.tables.canonical(tuple(sorted(place)))[0] == place
+            and self.is_round(position.left)
+        )
+
+    def describe_place(self, place: tuple[int, ...]) -> str:
+        return f"units at {', '.join(map(str, self.names(place)))}"
+
+    def build_stage(self, position: Position) -> Stage:
+        return self.tables.stage(position)
+
+    @cached_property
+    def _by_text(self) -> dict[str, int]:
+        return {str(vertex): number for vertex, number in self._numbers.items()}
+
+    def _is_vertex(self, vertex: Any) -> bool:
+        return self.graph.has_node(vertex)
+
+    def _find(self, vertex: Any) -> int | None:
+        return self._numbers[vertex] if self._is_vertex(vertex) else self._by_text.get(str(vertex))
+
+    def _board(self, given: dict[str, Any]) -> Board:
+        for name in given.keys() - RULES:
+            raise TypeError(f"PursuitGame got an unexpected keyword argument {name!r}. {suggest(name, RULES)}")
+
+        def checked(name: str, value: Any) -> Any:
+            if name in PLACES:
+                return self.numbers(value, name)
+            return whole_number(name, value, 0) if name in RANGES else bool(value)
+
+        values = {name: checked(name, given.get(name, rule.default)) for name, rule in RULES.items()}
+        board = Board(({self._numbers[end] for end in self.graph[vertex]} for vertex in self.vertices), values)
+        if () in board.steps:
+            stuck = self.vertices[board.steps.index(())]
+            raise InputError(f"vertex {stuck!r} has no edge out, so nobody on it can move under --no-wait")
+        if (count := sum(map(len, board.steps))) > MAX_STEPS:
+            raise InputError(f"the game is too large: the map has {count:,} steps, and the limit is {MAX_STEPS:,}")
+        return board
+
+    def _team(self, start: Any, units: int | None) -> tuple[int, ...]:
+        size = 1 if units is None else whole_number("units", units, 1, MAX_UNITS)
+        team = (self._most_central(),) * size if start is None else self.numbers(start, "start")
+        if units is not None and len(team) != size:
+            raise InputError(f"start names {len(team)} vertices, but units is {size}")
+        whole_number("the number of units in start", len(team), 1, MAX_UNITS)
+        degree = max(map(len, self.board.steps))
+        if degree ** len(team) > MAX_JOINT_MOVES:
+            raise InputError(
+                f"the game is too large: {len(team)} units with up to {degree} steps each have "
+                f"{degree ** len(team):,} joint moves, and the limit is {MAX_JOINT_MOVES:,}. Use fewer units"
+            )
+        return team
+
+    def _most_central(self) -> int:
+        """The vertex with the least greatest distance to the others; ties go to the least total distance."""
+        distance = self.board.distance
+        return int(np.lexsort((distance.sum(axis=1, dtype=np.int64), distance.max(axis=1)))[0])
+
+
+# So that help() and editors list the rules.
+*_own, _ = inspect.signature(PursuitGame.__init__).parameters.values()
+_own += [inspect.Parameter(name, _.KEYWORD_ONLY, default=rule.default) for name, rule in RULES.items()]
+vars(PursuitGame.__init__)["__signature__"] = inspect.Signature(_own)
+
+
+def _simple_copy(graph: nx.Graph, directed: bool | None) -> nx.Graph:
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"the map must be a NetworkX graph (see lurcher.read_map); got {type(graph).__name__}")
+    if not graph:
+        raise InputError("the map is empty: it has no vertices")
+    if len(graph) > MAX_VERTICES:
+        raise InputError(
+            f"the game is too large: the map has {len(graph):,} vertices, and the limit is {MAX_VERTICES:,}. "
+            "Use a coarser map (for an occupancy map, --cell)"
+        )
+    copy = nx.DiGraph() if (graph.is_directed() if directed is None else directed) else nx.Graph()
+    copy.graph.update(graph.graph)
+    copy.add_nodes_from(graph.nodes(data=True))
+    copy.add_edges_from((vertex, end) for vertex in graph for end in graph[vertex])
+    return nx.freeze(copy)

@@ -1,0 +1,58 @@
+"""The rules of the hunt, stated once: their list, and what they make of a round.
+
+Keywords, options, files and summaries all come from `Rules`. The command line imports this, so it loads no NumPy.
+"""
+
+from typing import Annotated, Any, NamedTuple
+
+# Her fate after a step. Where several apply, the greatest holds.
+HIDDEN, SEEN, ESCAPED, CAUGHT = range(4)
+ENDINGS = {ESCAPED: "escaped", CAUGHT: "captured"}
+
+
+class Rule(NamedTuple):
+    help: str  # of its option, which for a switch turns it from its default
+    words: str  # for a summary; {} stands for its value
+    otherwise: str = ""  # for a summary where it is off
+    default: Any = None
+
+
+class Rules:
+    """A rule is a switch, a number of edges or some vertices. A game names its vertices, and a board numbers them."""
+
+    wait: Annotated[bool, Rule("Everyone must take an edge.", "waiting allowed", "no waiting")] = True
+    swap_capture: Annotated[
+        bool,
+        Rule(
+            "Passing a unit on an edge captures.", "passing on an edge is a capture", "passing on an edge is no capture"
+        ),
+    ] = False
+    reach: Annotated[int, Rule("She is captured within R edges of a unit.", "captured within {}")] = 0
+    sight: Annotated[int, Rule("She is seen within R edges of a unit.", "seen within {}")] = 0
+    sensors: Annotated[Any, Rule("She is seen on these. May be repeated.", "sensors on {}")] = ()
+    exits: Annotated[Any, Rule("On these she has escaped. May be repeated.", "exits on {}")] = ()
+
+
+RULES = {name: hint.__metadata__[0]._replace(default=vars(Rules)[name]) for name, hint in Rules.__annotations__.items()}
+SWITCHES, RANGES, PLACES = ([key for key in RULES if type(RULES[key].default) is kind] for kind in (bool, int, tuple))
+# Files hold any other rule only where it is in force, so that older ones keep their meaning.
+ALWAYS_STORED = ("wait", "swap_capture", "reach", "sight", "sensors", "exits")
+
+
+def ends(rules: Rules, vertex: int, neighbours: set[int]) -> set[int]:
+    """Where anyone on a vertex can go."""
+    return neighbours | {vertex} if rules.wait else neighbours
+
+
+def zones(rules: Rules, distance: Any) -> Any:
+    """Her fate by [a unit's vertex, her vertex], from the edges between them."""
+    fates = (distance <= min(rules.sight, len(distance))).astype("u1") * SEEN
+    fates[:, list(rules.sensors)] = SEEN
+    fates[:, list(rules.exits)] = ESCAPED
+    fates[distance <= min(rules.reach, len(distance))] = CAUGHT
+    return fates
+
+
+def passed(rules: Rules, origin: int, end: int) -> tuple[int, int] | None:
+    """The step of hers, if any, on which a unit captures her as it takes this step."""
+    return (end, origin) if rules.swap_capture and origin != end else None

@@ -1,0 +1,115 @@
+"""Fills stage tables from a board, with positions merged by symmetry.
+
+Her states are the vertices and her options are the board's steps. Kind v < size is "lands on v". Under swap
+capture, each step that a unit could pass has a further kind of its own.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lurcher.games.pursuit.board import Board, Step
+from lurcher.games.pursuit.evasion import NEVER, Evasion
+from lurcher.games.pursuit.rules import HIDDEN
+from lurcher.games.pursuit.symmetry import Permutation
+from lurcher.games.stage import UNSEEN, Branch, Channel, Mirror, Move, Position, Stage, dealt, opening_stage
+from lurcher.ragged import Floats
+
+
+class _Kinds(NamedTuple):
+    """The kinds beyond the vertices at one position."""
+
+    of_step: dict[Step, int]
+    ends: tuple[int, ...]  # the vertex that each lands on
+
+
+class PursuitTables:
+    def __init__(self, board: Board, units: int, discount: float, group: tuple[Permutation, ...]) -> None:
+        self.board, self.discount, self.group = board, discount, group
+        self._arrays = np.array(group)
+        self.evasion = Evasion(board, units, self._arrays)
+        self._channels: dict[tuple[int, int, tuple[int, ...]], Channel] = {}
+        self._canonical: dict[tuple[int, ...], tuple[tuple[int, ...], int]] = {}
+
+    def canonical(self, units: tuple[int, ...]) -> tuple[tuple[int, ...], int]:
+        """The first image of sorted units under the group, and the first symmetry that gives it."""
+        if len(self.group) == 1:
+            return units, 0
+        if units not in self._canonical:
+            self._canonical[units] = min(
+                (tuple(sorted([image[unit] for unit in units])), symmetry) for symmetry, image in enumerate(self.group)
+            )
+        return self._canonical[units]
+
+    def opening(self, units: tuple[int, ...], belief: Floats, left: int | None) -> Stage:
+        board, vertices = self.board, np.arange(self.board.size)
+        place, symmetry = self.canonical(tuple(sorted(units)))
+        caught, seen, hidden = board.caught(units), board.seen(units), board.fates(units) == HIDDEN
+        branches = []
+        for observation, where in [(UNSEEN, hidden), *((v, vertices == v) for v in sorted(seen))]:
+            mass = np.zeros(board.size)
+            mass[self._arrays[symmetry]] = belief * where
+            if mass.any() and left != 0:
+                branches.append(Branch(observation, Position(place, left), dealt(mass), (), symmetry))
+        return opening_stage(float(belief[sorted(caught)].sum()), branches)
+
+    def stage(self, position: Position) -> Stage:
+        board, units = self.board, position.place
+        extra = self._extra_kinds(units)
+        kind = board.step_end.copy() if extra.ends else board.step_end
+        for (origin, end), number in extra.of_step.items():
+            kind[board.step_start[origin] + board.steps[origin].index(end)] = number
+        moves: dict[tuple[tuple[int, ...], tuple[int, ...]], Move] = {}
+        for to in board.joint_moves(units):
+            there = tuple(sorted(to))
+            passed = tuple(sorted(extra.of_step[s] for s in board.passing(units, to) if s in extra.of_step))
+            if (there, passed) not in moves:
+                moves[there, passed] = self._move(to, there, passed, extra, position.left)
+        ceiling = self._ceiling(position, len(extra.ends))
+        mirrors = self._mirrors(units, extra)
+        return Stage(self.discount, board.step_start, kind, ceiling, tuple(moves.values()), mirrors)
+
+    def _extra_kinds(self, units: tuple[int, ...]) -> _Kinds:
+        steps = sorted(self.board.passable(units))
+        return _Kinds({step: self.board.size + n for n, step in enumerate(steps)}, tuple(end for _, end in steps))
+
+    def _move(
+        self, to: tuple[int, ...], there: tuple[int, ...], passed: tuple[int, ...], extra: _Kinds, left: int | None
+    ) -> Move:
+        board = self.board
+
+        def landing_on(vertices: frozenset[int]) -> set[int]:
+            return {*vertices, *(board.size + n for n, end in enumerate(extra.ends) if end in vertices)}
+
+        paying = tuple(sorted(landing_on(board.caught(there)).union(passed)))
+        rewards = (self.discount,) * len(paying)
+        if left == 1:
+            return Move(to, paying, rewards, ())
+        place, symmetry = self.canonical(there)
+        target, seen = Position(place, None if left is None else left - 1), board.seen(there)
+        blocked = tuple(sorted(landing_on(seen | board.ended(there)).union(passed)))
+        branches = [Branch(UNSEEN, target, self._channel(UNSEEN, symmetry, extra.ends), blocked, symmetry)]
+        branches += [Branch(v, target, self._channel(v, symmetry, extra.ends), passed, symmetry) for v in sorted(seen)]
+        return Move(to, paying, rewards, tuple(branches))
+
+    def _channel(self, seen: int, symmetry: int, extra_ends: tuple[int, ...]) -> Channel:
+        key = (seen, symmetry, extra_ends)
+        if key not in self._channels:
+            ends = np.array([*range(self.board.size), *extra_ends])
+            kinds = np.arange(len(ends)) if seen == UNSEEN else np.flatnonzero(ends == seen)
+            states, shape = self._arrays[symmetry][ends[kinds]], (len(ends), self.board.size)
+            self._channels[key] = Channel(kinds, states, np.ones(len(kinds)), shape)
+        return self._channels[key]
+
+    def _ceiling(self, position: Position, extra: int) -> Floats:
+        rounds = np.concatenate([self.evasion.first_risk(position.place), np.ones(extra, np.int16)])
+        last = NEVER - 1 if position.left is None else position.left
+        return np.where(rounds <= last, self.discount ** rounds.astype(float), 0.0)
+
+    def _mirrors(self, units: tuple[int, ...], extra: _Kinds) -> tuple[Mirror, ...]:
+        mirrors = []
+        for image, states in zip(self.group, self._arrays, strict=True):
+            if tuple(sorted([image[unit] for unit in units])) == units:
+                further = [extra.of_step[image[origin], image[end]] for origin, end in extra.of_step]
+                mirrors.append(Mirror(states, np.append(states, further) if further else states))
+        return tuple(mirrors)

@@ -1,0 +1,72 @@
+"""Node-link JSON, as NetworkX and D3 write it.
+
+NetworkX's reader must be told the key of the edges, and invents vertices for ends given by position.
+"""
+
+from typing import Any
+
+from lurcher.maps.graphs.jsontext import identifier, load
+from lurcher.maps.source.parsed import LENGTH_KEYS, ParsedMap, Source, truth
+
+_END_KEYS = (("source", "target"), ("from", "to"))
+
+
+def read(source: Source) -> ParsedMap:
+    document = load(source)
+    nodes, links = _lists(document, source)
+    parsed = ParsedMap(directed=truth(document.get("directed", False), '"directed"', source))
+    for position, node in enumerate(nodes):
+        fields = node if isinstance(node, dict) else {"id": node}
+        vertex = identifier(fields.get("id", position), f"the id of node {position}", source)
+        parsed.declare(vertex, source)
+        label = fields.get("label", fields.get("name"))
+        if "id" not in fields and label is not None:
+            parsed.labels[vertex] = identifier(label, f"the name of node {position}", source)
+        parsed.locate_by(vertex, fields)
+    ends = [end for position, link in enumerate(links) for end in _ends(link, position, source)]
+    names = _resolve(ends, nodes, parsed, source)
+    for tail, head in zip(names[::2], names[1::2], strict=True):
+        parsed.connect(tail, head, parsed.directed)
+    parsed.has_lengths = any(isinstance(link, dict) and not LENGTH_KEYS.isdisjoint(link) for link in links)
+    return parsed
+
+
+def _lists(document: Any, source: Source) -> tuple[list[Any], list[Any]]:
+    if isinstance(document, dict) and isinstance(document.get("nodes"), list):
+        found = [document[key] for key in ("links", "edges") if isinstance(document.get(key), list)]
+        if len(found) == 2 and all(found) and found[0] != found[1]:
+            raise source.error('"links" and "edges" differ. Keep only one of them.')
+        if found:
+            return document["nodes"], max(found, key=len)
+    raise source.error('node-link JSON is an object with a list of "nodes" and a list of "links" or "edges".')
+
+
+def _ends(link: Any, position: int, source: Source) -> list[Any]:
+    if isinstance(link, list) and len(link) in (2, 3):
+        return link[:2]
+    for keys in _END_KEYS:
+        if isinstance(link, dict) and all(key in link for key in keys):
+            # D3 replaces the ends with the nodes themselves.
+            ends = [link[key] for key in keys]
+            return [end.get("id", end.get("index")) if isinstance(end, dict) else end for end in ends]
+    raise source.error(f'edge {position} needs a "source" and a "target".')
+
+
+def _resolve(ends: list[Any], nodes: list[Any], parsed: ParsedMap, source: Source) -> list[str]:
+    """The vertex at each end, whether ends are ids, names or positions in the list of nodes."""
+    texts = [identifier(end, f"an end of edge {index // 2}", source) for index, end in enumerate(ends)]
+    order = list(parsed.vertices)
+    ids = [node.get("id") if isinstance(node, dict) else node for node in nodes]
+    could_be_positions = all(type(end) is int and 0 <= end < len(order) for end in ends)
+    if all(text in parsed.vertices for text in texts):
+        if could_be_positions and all(isinstance(id_, str) for id_ in ids) and [order[end] for end in ends] != texts:
+            source.warn("the ids are text and the edges' ends are numbers. They are read as ids, not positions.")
+        return texts
+    if could_be_positions:
+        if any(text in parsed.vertices for text in texts):
+            source.warn("some ends of edges are no node's id, so all are read as positions in the list, from 0.")
+        return [order[end] for end in ends]
+    by_label = {label: vertex for vertex, label in parsed.labels.items()}
+    if len(by_label) == len(order):
+        return [by_label.get(text, text) for text in texts]
+    return texts

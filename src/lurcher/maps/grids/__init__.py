@@ -1,0 +1,1 @@
+"""Maps whose vertices are cells: grids of characters and occupancy images."""

@@ -1,0 +1,1 @@
+"""Maps and weights in rows and columns."""

@@ -1,0 +1,221 @@
+"""Vector registers for kernels, and the loops over arrays that are built on them.
+
+Numba's own loop vectoriser leaves short loops scalar, and nearly every loop here is short. LLVM splits these
+64-byte vectors into whatever the processor has.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import types
+from numba.core.typing import templates
+from numba.extending import lower_builtin, models, register_model
+
+from lurcher.native.kernels import kernel
+from lurcher.native.machine import emitting, intrinsic
+from lurcher.native.records import VALUE_TYPES, Reals
+
+LANES = 8  # doubles in a vector
+SHORT_LANES = 16  # singles in a vector
+
+_INDEX = ir.IntType(32)
+_VECTORS = {"Reals": ir.VectorType(ir.DoubleType(), LANES), "ShortReals": ir.VectorType(ir.FloatType(), SHORT_LANES)}
+
+
+class _VectorType(types.Type):
+    def __init__(self, array: str) -> None:
+        super().__init__(f"vector of {array}")
+        self.array = array
+
+
+Vector = Any  # in a kernel's annotations: a vector of doubles
+VALUE_TYPES["Vector"] = _VectorType("Reals")
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _VectorType) -> None:
+        super().__init__(manager, vector, _VECTORS[vector.array])
+
+
+def _spread(builder: Any, vector: Any, number: Any) -> Any:
+    number = number if number.type == vector.element else builder.fptrunc(number, vector.element)
+    first = builder.insert_element(vector(ir.Undefined), number, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, vector.count)(None))
+
+
+def _smaller(builder: Any, first: Any, second: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", first, second), first, second)
+
+
+def _lane_by_lane(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
+    """Lets a function of two arguments take vectors, or a vector and a number."""
+
+    @templates.infer_global(function)
+    class Typing(templates.AbstractTemplate):
+        def generic(self, args: Any, _keywords: Any) -> Any:
+            vector = next((argument for argument in args if isinstance(argument, _VectorType)), None)
+            return vector and vector(*(argument if argument == vector else types.float64 for argument in args))
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = context.get_value_type(signature.return_type)
+        return emit(builder, *(value if value.type == vector else _spread(builder, vector, value) for value in args))
+
+    for pair in ((_VectorType, _VectorType), (_VectorType, types.Float), (types.Float, _VectorType)):
+        lower_builtin(function, *pair)(lower)
+
+
+def at_least(vector: Any, limit: Any) -> Any:
+    """For kernels only. A NaN becomes the limit."""
+
+
+def at_most(vector: Any, limit: Any) -> Any:
+    """For kernels only. A NaN becomes the limit."""
+
+
+_lane_by_lane(operator.add, lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
+_lane_by_lane(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=["contract"]))
+_lane_by_lane(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
+_lane_by_lane(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
+_lane_by_lane(at_least, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+_lane_by_lane(at_most, _smaller)
+
+
+@intrinsic
+def load(_typing: Any, array: Any) -> Any:
+    """The vector at the start of an array."""
+    pointer = _VECTORS[array.name].as_pointer()
+    return emitting(_VectorType(array.name)(array), lambda b, at: b.load(b.bitcast(at, pointer), align=4))
+
+
+@intrinsic
+def store(_typing: Any, array: Any, vector: Any) -> Any:
+    def emit(builder: Any, at: Any, value: Any) -> None:
+        builder.store(value, builder.bitcast(at, value.type.as_pointer()), align=4)
+
+    return emitting(types.none(array, vector), emit)
+
+
+@intrinsic
+def zeros(_typing: Any, array: Any) -> Any:
+    """A vector of zeros, of the kind that this array loads."""
+    return emitting(_VectorType(array.name)(array), lambda _builder, _at: _VECTORS[array.name](None))
+
+
+@intrinsic
+def any_above(_typing: Any, vector: Any, limit: Any) -> Any:
+    def emit(builder: Any, value: Any, number: Any) -> Any:
+        bits = ir.IntType(value.type.count)
+        above = builder.fcmp_ordered(">", value, _spread(builder, value.type, number))
+        return builder.icmp_unsigned("!=", builder.bitcast(above, bits), bits(0))
+
+    return emitting(types.boolean(vector, types.float64), emit)
+
+
+def _across_lanes(builder: Any, value: Any, combine: Callable[..., Any]) -> Any:
+    for half in (4, 2, 1):
+        order = ir.VectorType(_INDEX, LANES)([lane ^ half for lane in range(LANES)])
+        value = combine(builder, value, builder.shuffle_vector(value, value, order))
+    return builder.extract_element(value, _INDEX(0))
+
+
+@intrinsic
+def lane_sum(_typing: Any, vector: Any) -> Any:
+    return emitting(types.float64(vector), lambda builder, value: _across_lanes(builder, value, ir.IRBuilder.fadd))
+
+
+@intrinsic
+def lane_min(_typing: Any, vector: Any) -> Any:
+    return emitting(types.float64(vector), lambda builder, value: _across_lanes(builder, value, _smaller))
+
+
+@intrinsic
+def where_below(_typing: Any, vector: Any, limit: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, for four vectors."""
+
+    def emit(builder: Any, value: Any, bound: Any, first: Any, second: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", value, bound), first, second)
+
+    return emitting(vector(vector, limit, then, otherwise), emit)
+
+
+@intrinsic
+def lane_numbers(_typing: Any) -> Any:
+    return emitting(_VectorType("Reals")(), lambda _builder: _VECTORS["Reals"](list(map(float, range(LANES)))))
+
+
+@intrinsic
+def transpose(_typing: Any, target: Any, source: Any) -> Any:
+    """Of a square of singles, one vector to a row."""
+    pointer, half = _VECTORS["ShortReals"].as_pointer(), SHORT_LANES // 2
+    zipped = [[start + n // 2 + n % 2 * SHORT_LANES for n in range(SHORT_LANES)] for start in (0, half)]
+
+    def emit(builder: Any, to: Any, at: Any) -> None:
+        def row(base: Any, number: int) -> Any:
+            return builder.gep(builder.bitcast(base, pointer), [_INDEX(number)])
+
+        rows = [builder.load(row(at, number), align=4) for number in range(SHORT_LANES)]
+        masks = [ir.VectorType(_INDEX, SHORT_LANES)(order) for order in zipped]
+        for _ in range(4):  # four perfect shuffles of 16 rows
+            rows = [builder.shuffle_vector(rows[n], rows[n + half], mask) for n in range(half) for mask in masks]
+        for number, vector in enumerate(rows):
+            builder.store(vector, row(to, number), align=4)
+
+    return emitting(types.none(target, source), emit)
+
+
+@kernel
+def padded(count: int) -> int:
+    return (count + LANES - 1) & -LANES
+
+
+# The functions below work on whole vectors, so their arrays need room up to padded(count).
+
+
+@kernel
+def clear(array: Reals, count: int) -> None:
+    for at in range(0, count, LANES):
+        store(array + at, zeros(array))
+
+
+@kernel
+def copy(target: Reals, source: Reals, count: int) -> None:
+    for at in range(0, count, LANES):
+        store(target + at, load(source + at))
+
+
+@kernel
+def add_scaled(target: Reals, factor: float, source: Reals, count: int) -> None:
+    for at in range(0, count, LANES):
+        store(target + at, load(target + at) + factor * load(source + at))
+
+
+@kernel
+def dot(first: Reals, second: Reals, count: int) -> float:
+    """The padding must hold zeros."""
+    total = zeros(first)
+    for at in range(0, count, LANES):
+        total = total + load(first + at) * load(second + at)
+    return lane_sum(total)
+
+
+@kernel
+def fill(array: Reals, value: float, count: int) -> None:
+    for at in range(0, count, LANES):
+        store(array + at, zeros(array) + value)
+
+
+@kernel
+def lowest(array: Reals, count: int) -> int:
+    """The index of the least entry, padding included, without a branch to mispredict."""
+    least, index = load(array), lane_numbers()
+    chosen = index
+    for at in range(LANES, count, LANES):
+        entries, index = load(array + at), index + float(LANES)
+        least, chosen = at_most(entries, least), where_below(entries, least, index, chosen)
+    overall = zeros(array) + lane_min(least)
+    return int(lane_min(where_below(overall, least, index + float(LANES), chosen)))

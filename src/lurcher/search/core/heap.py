@@ -1,0 +1,124 @@
+"""Memory for nodes, covers and node sets: taken as needed, and given back by marking what is still reached."""
+
+from __future__ import annotations
+
+from lurcher.native.kernels import entry_point, kernel
+from lurcher.native.machine import give_back, take, unlock
+from lurcher.native.records import Record
+from lurcher.search.records.nodes import Block, Node, Nodes, NodeSet, PackedStages
+from lurcher.search.records.worker import Search, Worker
+
+
+class Census(Record):
+    """The reachable nodes in the order found, and how much they hold."""
+
+    plan_count: int
+    plans: Nodes
+    landing_count: int
+    landings: Nodes
+    alphas: int
+    choices: int
+    links: int
+    masses: int
+    covers: int
+    routes: int
+    parts: int
+
+
+@kernel
+def allocate(worker: Worker, size: int) -> int:
+    """The address of a zeroed block."""
+    block = Block(take(size))
+    if not block.address:
+        if worker.held:
+            unlock(worker.held)
+        raise MemoryError
+    block.size, block.next = size, worker.heap
+    worker.heap = block
+    worker.blocks += 1
+    worker.allocated += size
+    return block.address
+
+
+@kernel
+def _reach(census: Census, node: Node) -> None:
+    if not node.address or node.mark:
+        return
+    if node.covers.address:
+        census.landings[census.landing_count] = node
+        census.landing_count += 1
+        node.mark = census.landing_count
+    else:
+        census.plans[census.plan_count] = node
+        census.plan_count += 1
+        node.mark = census.plan_count
+
+
+@kernel
+def _reach_node_set(census: Census, node_set: NodeSet) -> None:
+    node_set.mark = 1
+    for index in range(node_set.count):
+        _reach(census, node_set.entries[index].node)
+
+
+@kernel
+def _follow_plan(census: Census, plan: Node) -> None:
+    census.alphas += plan.stage.states
+    census.choices += plan.choice_count
+    for index in range(plan.choice_count):
+        choice = plan.choices[index]
+        move = plan.stage.moves[choice.move]
+        census.links += move.end_branch - move.first_branch
+        for link in range(move.end_branch - move.first_branch):
+            _reach(census, choice.links[link].node)
+
+
+@kernel
+def _follow_landing(census: Census, landing: Node) -> None:
+    census.masses += landing.stage.kinds
+    census.covers += landing.stage.branch_count
+    for branch in range(landing.stage.branch_count):
+        cover = landing.covers[branch]
+        if cover.address:
+            cover.mark = 1
+            census.routes += cover.route_count
+            census.parts += cover.part_count
+            for part in range(cover.part_count):
+                _reach(census, cover.parts[part].node)
+
+
+@entry_point
+def mark(census_address: int, search_address: int, stages_address: int, stage_count: int) -> None:
+    """Marks all that the roots and the node sets of these stages lead to. No other kernel may be running."""
+    census, search, stages = Census(census_address), Search(search_address), PackedStages(stages_address)
+    _reach(census, search.plan)
+    _reach(census, search.landing)
+    for index in range(stage_count):
+        _reach_node_set(census, stages[index].plans)
+        _reach_node_set(census, stages[index].landings)
+    followed = 0
+    while followed < census.plan_count:
+        _follow_plan(census, census.plans[followed])
+        followed += 1
+    followed = 0
+    while followed < census.landing_count:
+        _follow_landing(census, census.landings[followed])
+        followed += 1
+
+
+@entry_point
+def free_unmarked(worker_address: int, keep_unmarked: int) -> None:
+    """Clears the marks on a worker's blocks, and frees those that had none."""
+    worker = Worker(worker_address)
+    block, kept = worker.heap, Block(0)
+    while block.address:
+        following = block.next
+        if block.mark or keep_unmarked:
+            block.mark, block.next = 0, kept
+            kept = block
+        else:
+            worker.blocks -= 1
+            worker.allocated -= block.size
+            give_back(block.address, block.size)
+        block = following
+    worker.heap = kept

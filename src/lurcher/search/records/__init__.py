@@ -1,0 +1,1 @@
+"""How the search lays out its memory."""

@@ -1,0 +1,148 @@
+"""Stage tables as in `games.stage`, and the nodes at them as in `strategies.proof.certificate`.
+
+Threads read everything without locks. That is safe because tables, covers and plans never change once
+published, prices only fall, node sets only gain entries or are replaced whole, and nothing is freed while any
+thread runs. Writers hold the lock of the stage that they change.
+"""
+
+from __future__ import annotations
+
+from lurcher.native.records import Array, Ints, Reals, Record, Rows, ShortInts, ShortReals
+
+
+class Channel(Record):
+    count: int
+    kinds: Ints
+    states: Ints
+    chances: Reals
+    target_states: int
+
+
+class Branch(Record):
+    target: PackedStage
+    channel: Channel
+    blocked: Ints
+    blocked_count: int
+
+
+class Branches(Rows[Branch]): ...
+
+
+class Move(Record):
+    paying: Ints
+    rewards: Reals
+    paying_count: int
+    first_branch: int  # among the stage's branches
+    end_branch: int
+
+
+class Moves(Rows[Move]): ...
+
+
+class PackedStage(Record):
+    """The stage table of a position. Until it is ready it has only a number and two empty node sets."""
+
+    lock: int  # first, so that its address is the stage's
+    number: int
+    plans: NodeSet
+    landings: NodeSet
+    ready: int
+    states: int
+    kinds: int
+    option_start: Ints
+    kind: Ints
+    ceiling: Reals
+    move_count: int
+    moves: Moves
+    branch_count: int
+    branches: Branches
+    mirror_count: int
+    mirror_states: Ints  # by [mirror, state]
+    mirror_kinds: Ints  # by [mirror, kind]
+    discount: float
+
+
+class PackedStages(Array[PackedStage]): ...
+
+
+class Block(Record):
+    """The head of everything on the heap."""
+
+    next: Block
+    size: int
+    mark: int  # during a collection: 0, or 1 + its number among the reachable
+
+
+class Link(Record):
+    node: Node  # nothing for an idle pursuer
+    mirror: int
+
+
+class Links(Rows[Link]): ...
+
+
+class Choice(Record):
+    move: int
+    chance: float
+    links: Links  # one per branch of the move
+
+
+class Choices(Rows[Choice]): ...
+
+
+class Part(Record):
+    node: Node
+    mirror: int
+    weight: float
+
+
+class Parts(Rows[Part]): ...
+
+
+class Cover(Block):
+    """Her answer to one branch. It costs `shortfall` plus its parts at their current prices."""
+
+    shortfall: float
+    part_count: int
+    parts: Parts
+    route_count: int
+    routes: ShortInts  # options in rising order; ~option for one that shares its state with others
+    shares: Reals  # of those that share
+
+
+class Covers(Array[Cover]): ...
+
+
+class Node(Block):
+    """A plan (values are its α-vector) or a landing (values are its mass, which sums to 1)."""
+
+    stage: PackedStage
+    values: Reals
+    price: float  # 0 for a plan
+    choice_count: int
+    choices: Choices
+    covers: Covers  # per branch of the stage; nothing in a plan
+
+
+class Nodes(Array[Node]): ...
+
+
+class Entry(Record):
+    node: Node
+    mirror: int
+    order: Ints  # the mirror's permutation: the entry's vector is node.values[order]
+    used: int  # the node set's clock when this last helped
+
+
+class Entries(Rows[Entry]): ...
+
+
+class NodeSet(Block):
+    """The nodes on offer at a stage, with single-precision copies for scanning."""
+
+    count: int
+    capacity: int
+    width: int  # states or kinds
+    clock: int
+    entries: Entries
+    tiles: ShortReals  # by [entry // 16, coordinate, entry % 16]; coordinate `width` is the price

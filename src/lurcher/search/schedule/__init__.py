@@ -1,0 +1,1 @@
+"""What the threads work on, and when."""

@@ -1,0 +1,99 @@
+"""When the draft steps, commits and grows.
+
+An epoch is a run of steps and then a commit, and each is larger than the one before. The clock matters only near
+the time limit, where the last epoch is sized and timed to end just before it.
+"""
+
+import math
+
+import numpy as np
+
+from lurcher.ragged import Ints
+from lurcher.search.draft import tuning
+from lurcher.search.engine.pool import Pool
+from lurcher.search.records.draft import TILE
+from lurcher.search.records.nodes import PackedStage
+from lurcher.search.records.worker import Worker
+from lurcher.search.schedule.draft_costs import DraftCosts
+from lurcher.search.schedule.drafter import Drafter
+from lurcher.search.schedule.effort import Schedule
+
+
+class Epochs:
+    def __init__(self, pool: Pool, stages: list[PackedStage], schedule: Schedule) -> None:
+        self._pool, self._schedule, self._effort = pool, schedule, schedule.drafting
+        self._drafter, self._costs = Drafter(pool, stages), DraftCosts(stages, pool.engine.game)
+        self._counts: Ints = np.ones(len(stages), int)
+        self._counts[1:] = np.clip(tuning.FIRST_COMMIT // self._costs.commit_effort(self._counts), 2, TILE)
+        # Seconds per unit of estimated effort, with all threads at work; measured from the first epoch on.
+        self._step_pace = self._commit_pace = 1e-9 / len(pool.engine.workers)
+        self._best = pool.engine.first_upper
+        schedule.draft_share = tuning.FIRST_SHARE
+
+    def begin(self) -> bool:
+        """Sets up the next epoch, if there is time and memory for one."""
+        if self._drafter.counts is None:
+            self._iterations = float(
+                np.clip(tuning.FIRST_STEPS / (1 + self._costs.iteration_effort(self._counts)), *tuning.FIRST_ITERATIONS)
+            )
+            self._is_last = False
+            if not self._fits(self._counts, tuning.FIRST_ITERATIONS[0] / 2):
+                return False
+        else:
+            self._iterations, counts = tuning.ITERATIONS, self._drafter.grown_counts(tuning.GROWTH)
+            seconds = self._seconds(counts, tuning.ITERATIONS)
+            self._is_last = (1 + tuning.GROWTH) * seconds > self._pool.seconds_left
+            if self._is_last or not self._fits(counts, tuning.ITERATIONS):
+                if self._schedule.draft_share >= tuning.LEADING_SHARES[0]:  # the walks get the time after the commit
+                    self._schedule.draft_share = max(self._schedule.draft_share, tuning.FIRST_SHARE)
+                sizes = [self._drafter.grown_counts(growth) for growth in tuning.LAST_GROWTHS]
+                choices = [(s, tuning.ITERATIONS if n < 3 else tuning.FEWEST_ITERATIONS) for n, s in enumerate(sizes)]
+                counts = next((size for size, iterations in choices if self._fits(size, iterations)), np.zeros(0, int))
+                if not len(counts):
+                    return False
+            self._counts = counts
+        self._drafter.resize(self._counts)
+        self._began, self._spent, self._stepping = self._pool.seconds_left, self._effort.spent, self._effort.seconds
+        self._reserve = tuning.CAUTION * self._commit_pace * self._costs.commit_effort(self._counts)
+        self._slice = min(tuning.SLICE / (1 + self._costs.iteration_effort(self._counts)), 10)
+        return True
+
+    def is_due(self) -> bool:
+        return self._progress() >= 1
+
+    def step(self, worker: Worker) -> None:
+        self._drafter.step(worker, self._slice, min(self._progress(), 1.0))
+
+    def finish(self, tolerance: float) -> None:
+        """Commits if that may pay, and sets the draft's share of the next epoch."""
+        pool, effort, costs = self._pool, self._effort, self._costs
+        stepped = self._drafter.iterations * costs.iteration_effort(self._counts)
+        self._step_pace = (effort.seconds - self._stepping) / len(pool.engine.workers) / (1 + stepped)
+        (lower, upper), price = pool.engine.bounds, self._drafter.estimate
+        cost = effort.spent - self._spent + costs.commit_effort(self._counts)
+        if price < upper:
+            began = pool.monitor.seconds
+            price = self._drafter.commit(tolerance)
+            self._commit_pace = (pool.monitor.seconds - began) / costs.commit_effort(self._counts)
+        progress, self._best = min(self._best - price, price - lower), min(self._best, price)
+        if price < upper:
+            rate = max(progress, 0.0) / 2 / ((1 + tuning.GROWTH) * cost)  # the next epoch gains less and costs more
+            share = float(np.clip(rate / (rate + self._schedule.playing.rate + 1e-300), *tuning.LEADING_SHARES))
+        else:
+            share = tuning.CHASING_SHARE if progress > 2 * (price - upper) else tuning.LOSING_SHARE
+        self._schedule.draft_share = share
+
+    def _seconds(self, counts: Ints, iterations: float) -> float:
+        stepping = self._step_pace * iterations * self._costs.iteration_effort(counts) / self._schedule.draft_share
+        return stepping + tuning.CAUTION * self._commit_pace * self._costs.commit_effort(counts)
+
+    def _fits(self, counts: Ints, iterations: float) -> bool:
+        needed = self._costs.commit_bytes(counts) + self._costs.draft_bytes(counts)
+        return needed < self._pool.bytes_left and self._seconds(counts, iterations) < self._pool.seconds_left
+
+    def _progress(self) -> float:
+        left, by_iterations = self._pool.seconds_left, self._drafter.iterations / self._iterations
+        by_clock = 0.0 if math.isinf(left) else (self._began - left) / max(self._began - self._reserve, 1e-9)
+        if self._is_last:
+            return by_clock
+        return by_iterations if by_clock < 0.5 else max(by_iterations, by_clock)

@@ -1,0 +1,28 @@
+"""The tuned numbers of the search; `draft/tuning.py` has the draft's. None can make a bound wrong.
+
+Effort is counted by the kernels, in units of about a nanosecond.
+"""
+
+# Backups
+TOLERANCE, WIDEST_GAP = 0.2, 0.01  # a backup may leave this share of the gap undone per round; less needs more pivots
+MOST_PRICINGS = 200  # of his moves in one backup; only a stuck LP needs them all
+COLUMNS_A_PRICING = 12  # more need fewer pricings, but widen the tableau
+IDLE_COLUMNS = 40  # with more than this in the tableau, the unused ones are dropped, and may have to be found again
+CAUTION = 0.4  # the best flow's part in the one that is priced; it damps the LP's swings, but hides some columns
+RECENT = 0.3  # a node is dropped if it has not helped in this last share of its set's life; more makes scans slower
+RANDOM_WALK_ITERATIONS = 30  # more give a better first plan, later
+
+# Walks
+LEAST_WEIGHT = 0.03  # of discount times surviving mass, below which self-play turns back; less gives longer walks
+EXPLORING, NOISE = (0.05, 0.3), (0.2, 0.8)  # in self-play; more finds other plans, and polishes the best one less
+NOISY, NOISY_IF_STUCK = 0.1, 0.7  # the share of self-play that has noise
+BLEND = (0.3, 0.8)  # the upper bound's part in her flow during a trial; more helps that bound, less the lower
+TRIAL_GAP = 0.3  # a trial turns back at this share of the gap; less gives fewer, deeper trials
+PATIENCE = 300  # fruitless trials in a row before the search has stalled
+
+# Sharing out effort
+LEAST_SHARE = 0.08  # for trials and for self-play, so that each can show that it pays again
+HEAD_START = 1.5e8  # effort for a first plan, before the positions are listed
+PAYING = 0.75  # walks pay while twice the effort leaves at most this share of the gap; less starts the draft sooner
+MOST_LISTED_POSITIONS, MOST_LISTED_BRANCHES = 15_000, 1_000_000  # listing more takes too much of a minute
+LEAST_GARBAGE = 100e6  # bytes between two collections; fewer save memory, and stop the threads more often

@@ -1,0 +1,1 @@
+"""The kernels that decide where the bounds are backed up."""

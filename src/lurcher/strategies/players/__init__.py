@@ -1,0 +1,1 @@
+"""Strategies that are played round by round, and the referees."""

@@ -1,0 +1,1 @@
+"""The certificate of both bounds, and its checker."""

@@ -1,0 +1,109 @@
+"""What a solve hands back: proven bounds, and the two strategies that prove them."""
+
+import html
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from lurcher import rounding
+from lurcher.errors import InputError
+from lurcher.files import FilePath
+from lurcher.games.game import Game
+from lurcher.games.general.game import StochasticGame
+from lurcher.strategies.moves import pursuit_only
+from lurcher.strategies.players.evader import SolvedEvader
+from lurcher.strategies.players.general import GeneralEvader, GeneralPursuer
+from lurcher.strategies.players.pursuer import SolvedPursuer
+from lurcher.strategies.proof.certificate import Certificate
+from lurcher.strategies.proof.checker import proven_bounds
+from lurcher.strategies.proof.situation import bounds_at
+from lurcher.strategies.proof.structure import Unsound
+from lurcher.strategies.runs.store import Run, read_run, write_run
+from lurcher.strategies.runs.stored_game import difference
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Run):
+    """The game's value lies between `lower` and `upper`, whatever the `status`."""
+
+    source: str | None = field(default=None, kw_only=True)  # the file that it was loaded from
+
+    @cached_property
+    def pursuer(self) -> SolvedPursuer | GeneralPursuer:
+        """His strategy, to be played round by round."""
+        if isinstance(self.game, StochasticGame):
+            return GeneralPursuer(self.game, self._playable)
+        return SolvedPursuer(pursuit_only(self.game, "playing"), self._playable)
+
+    @cached_property
+    def evader(self) -> SolvedEvader | GeneralEvader:
+        """Her strategy, to be played round by round."""
+        if isinstance(self.game, StochasticGame):
+            return GeneralEvader(self.game, self._playable)
+        return SolvedEvader(pursuit_only(self.game, "playing"), self._playable)
+
+    def bounds(self, position: Any = None, belief: Any = None, rounds_left: int | None = None) -> tuple[float, float]:
+        """Proven bounds on the value of another situation, from the stored strategies alone.
+
+        `position` and `belief` take the forms of the game's `start` and `evader`. The bounds are close only
+        near the situations that the solver visited.
+        """
+
+        return bounds_at(self.game, self._playable, self.game.opening(position, belief, rounds_left))
+
+    def first_moves(self) -> list[tuple[float, Any]]:
+        """His first moves as (probability, move), likeliest first, after the likeliest sighting at the start."""
+        return self.pursuer.first_moves()
+
+    def save(self, path: FilePath) -> None:
+        """Store the run for `lurcher.load`. The file is replaced whole or not at all."""
+        write_run(self, path)
+
+    @cached_property
+    def _playable(self) -> Certificate:
+        """What came from a file is verified before anything follows its indices."""
+        if self.source is not None:
+            _demand_proof(self, f"{self.source}: the run does not verify")
+        return self.certificate
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Lets users hand a result to their own worker processes, without any match in progress."""
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
+    def __repr__(self) -> str:
+        lower, upper, _ = rounding.bounds(self.lower, self.upper)
+        return f"Result({self.status}, lower={lower}, upper={upper}, seconds={self.seconds:.3g})"
+
+    def _repr_html_(self) -> str:
+        lower, upper, gap = rounding.bounds(self.lower, self.upper)
+        facts = {"Game": repr(self.game), "Status": self.status.replace("_", " ")}
+        facts |= {"Lower bound": lower, "Upper bound": upper, "Gap": gap, "Seconds": f"{self.seconds:.3g}"}
+        rows = (f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>" for name, text in facts.items())
+        return f"<table>{''.join(rows)}</table>"
+
+
+def load(path: FilePath) -> Result:
+    """Read a run that `Result.save` or `lurcher solve -o` stored. `lurcher.verify` checks its bounds."""
+    return Result(**vars(read_run(path)), source=str(path))
+
+
+def checked_result(result: object, purpose: str) -> Result:
+    if not isinstance(result, Result):
+        raise InputError(f"{purpose} needs a result (see lurcher.solve and lurcher.load); got {type(result).__name__}")
+    return result
+
+
+def resumable(game: Game, result: Result) -> Result:
+    """The result, if it is of this game and its bounds hold."""
+    run = result.source or "the earlier result"
+    if differs := difference(game, result.game):
+        raise InputError(f"cannot resume {run}, which is of a different game: {differs}")
+    _demand_proof(result, f"cannot resume {run}, which does not verify")
+    return result
+
+
+def _demand_proof(run: Run, complaint: str) -> None:
+    try:
+        proven_bounds(run.game, run.certificate)
+    except Unsound as fault:
+        raise InputError(f"{complaint}: {fault}") from None

@@ -1,0 +1,1 @@
+"""`lurcher.sweep`: which games, where they run, and the table of results."""

@@ -1,0 +1,49 @@
+"""One game of a sweep, as plain data that any process can solve."""
+
+import dataclasses
+import json
+from collections.abc import Callable
+from typing import NamedTuple
+
+from lurcher.errors import InputError, LurcherWarning
+from lurcher.settings import Progress, Settings
+from lurcher.solve import solve
+
+
+class Job(NamedTuple):
+    start: tuple[int, ...]  # indices into the map's vertices, rising
+    discount: float
+
+
+class Solved(NamedTuple):
+    lower: float
+    upper: float
+    status: str
+    seconds: float
+    time_limit: float
+
+
+class Failure(NamedTuple):
+    cause: str
+
+
+def solve_job(
+    portable: str, job: Job, settings: Settings, progress: Callable[[Progress], None] | None = None
+) -> Solved | Failure:
+    """Solve one start and discount of the map and rules in `Study.portable`."""
+    import warnings
+
+    import networkx as nx
+
+    from lurcher.games.pursuit.game import PursuitGame
+
+    rules = json.loads(portable)
+    graph = nx.from_dict_of_lists(dict(enumerate(rules.pop("steps"))), nx.DiGraph)
+    # Whoever started the sweep has been warned about the map already.
+    warnings.filterwarnings("ignore", "the map is disconnected", LurcherWarning)
+    try:
+        game = PursuitGame(graph, list(job.start), discount=job.discount, **rules)
+        result = solve(game, **dataclasses.asdict(settings), progress=progress)
+    except InputError as error:
+        return Failure(str(error))
+    return Solved(float(result.lower), float(result.upper), result.status, result.seconds, float(settings.time_limit))
