@@ -11,9 +11,9 @@ test: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lurcher solve complete:3 --json  # compiles the kernels once, for all test workers
+	$(BIN)/lurcher solve path:40 --swap-capture --gap 0.5  # compiles the kernels once, for all test workers
 	$(BIN)/pytest -n auto
-	LURCHER_CHECKED=1 $(BIN)/pytest -n auto tests/search/test_properties.py
+	LURCHER_CHECKED=1 $(BIN)/pytest -n auto tests/search/test_properties.py tests/teams/test_team_properties.py
 
 benchmark: $(VENV)/.core
 	$(BIN)/python benchmarks/solving.py

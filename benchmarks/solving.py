@@ -2,7 +2,7 @@
 
     python benchmarks/solving.py [SUITE ...] [--data FOLDER]
 
-The suites are named below; the default is `grids`. `buildings` and `general` read other people's files, which
+The suites are named below; the default is `grids`. Most read other people's files, which
 docs/benchmarks.md names, from the data folder or any folder under it.
 """
 
@@ -16,6 +16,8 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+
+import buildings
 
 import lurcher
 
@@ -46,6 +48,17 @@ SUITES = {
         hunt("hollinger_office.edgelist", (1, 2), sight=1),
         hunt("broughton.graph", (0, 1, 2), {"time_limit": 120}),
     ],
+    "teams": [
+        *(hunt("hollinger_office.edgelist", [1] * units) for units in (3, 4, 8)),
+        hunt("hollinger_museum.edgelist", [1] * 5),
+        hunt("hollinger_museum.edgelist", [1] * 8, swap_capture=True),
+        hunt("broughton.graph", [0] * 5),
+        hunt("grid:8x8", [0] * 6),
+        hunt("grid:8x8", [0] * 9, swap_capture=True),
+        Case("room-32-32-4.map", {"units": 10, "reach": 2, "discount": 0.99}),
+    ],
+    "deadlines": [hunt("hollinger_office.edgelist", start, horizon=40, discount=1) for start in ((1, 2), [1] * 4)],
+    "generated": [hunt(source, [0] * units) for source in ("building:65", "gallery:48") for units in (2, 3, 5, 8)],
     "general": [
         *(Case(f"{name}.osposg") for name in ("tiger", "random4")),
         *(Case(f"{name}.osposg", settings={"gap": 1}) for name in ("peg04", "peg07")),
@@ -60,10 +73,15 @@ SUITES = {
 }
 
 
+def map_of(source):
+    name, _, size = source.partition(":")
+    return getattr(buildings, name)(int(size), seed=12) if name in ("building", "gallery") else lurcher.read_map(source)
+
+
 def measure(case, source, seed):
     warnings.simplefilter("ignore", lurcher.LurcherWarning)
     general = source.endswith(".osposg")
-    game = lurcher.read_game(source) if general else lurcher.PursuitGame(lurcher.read_map(source), **case.rules)
+    game = lurcher.read_game(source) if general else lurcher.PursuitGame(map_of(source), **case.rules)
     result = lurcher.solve(game, seed=seed, **case.settings)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
     with tempfile.TemporaryDirectory() as folder:
@@ -79,7 +97,7 @@ def measure(case, source, seed):
 
 def title(case):
     shown = {} if case.label else {name: value for name, value in case.rules.items() if name != "start"}
-    units = [f"{len(case.rules['start'])} units"] if case.rules and not case.label else []
+    units = [f"{len(case.rules['start'])} units"] if "start" in case.rules and not case.label else []
     return ", ".join([case.label or case.source, *units, *(f"{k} {v}" for k, v in (shown | case.settings).items())])
 
 
@@ -91,7 +109,7 @@ def main():
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(unknown)}")
-    lurcher.solve(lurcher.PursuitGame(lurcher.read_map("path:2")), notice=print)  # so that no case compiles
+    lurcher.solve(lurcher.PursuitGame(lurcher.read_map("path:40")), gap=1, notice=print)  # so that no case compiles
     print("| Game | Status | Seconds | Lower | Upper | Gap | Peak MB | Save s | Verify s | File MB |")
     print("|---" * 10 + "|")
     for case in (case for suite in options.suites or ["grids"] for case in SUITES[suite]):

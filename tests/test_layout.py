@@ -20,13 +20,24 @@ ROWS = [
     ("wording",),
     ("strategies",),
     ("lp", "monitor"),
+    ("teams", "timetables"),
     ("search", "exact"),
     ("solve", "sweeps"),
     ("report", "plot", "environment", "cli"),
     ("__init__", "__main__"),
 ]
 ROW = {part: number for number, row in enumerate(ROWS) for part in row}
-SOLVERS = {"numba", "llvmlite", "highspy", "scipy.optimize", "lurcher.lp", "lurcher.search", "lurcher.exact"}
+SOLVERS = {
+    "numba",
+    "llvmlite",
+    "highspy",
+    "scipy.optimize",
+    "lurcher.lp",
+    "lurcher.search",
+    "lurcher.teams",
+    "lurcher.timetables",
+    "lurcher.exact",
+}
 
 
 def imported(source, package):
@@ -87,7 +98,7 @@ def test_nothing_imports_from_a_later_row(part):
     assert not [(file, name) for file, name in imports_of(part) if ROW.get(part_of(name), 0) > ROW[part]]
 
 
-@pytest.mark.parametrize(("part", "other"), [("search", "exact"), ("exact", "search")])
+@pytest.mark.parametrize(("part", "other"), [("teams", "timetables"), ("search", "exact"), ("exact", "search")])
 def test_the_solvers_do_not_import_each_other(part, other):
     assert not [(file, name) for file, name in imports_of(part) if part_of(name) == other]
 

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from lurcher.maps import read_map as read_map
     from lurcher.report.document import write_report as write_report
     from lurcher.strategies.evaluate import evaluate as evaluate
+    from lurcher.strategies.export import export_plan as export_plan
     from lurcher.strategies.plans.plan import read_plan as read_plan
     from lurcher.strategies.runs.result import Result as Result, load as load
     from lurcher.strategies.simulate import simulate as simulate
-    from lurcher.strategies.unroll import export_plan as export_plan
     from lurcher.strategies.verify import verify as verify
 
 
@@ -29,7 +29,7 @@ _HOMES = {
     "Result": "strategies.runs.result",
     "StochasticGame": "games.general.game",
     "evaluate": "strategies.evaluate",
-    "export_plan": "strategies.unroll",
+    "export_plan": "strategies.export",
     "load": "strategies.runs.result",
     "read_game": "games.osposg.reader",
     "read_map": "maps",

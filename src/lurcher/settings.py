@@ -11,6 +11,7 @@ from lurcher.errors import InputError, suggest
 
 METHODS = ("search", "exact", "sequence-form")
 MAX_THREADS = 256
+DEFAULT_SECONDS = 60.0
 # Lurcher shares out the cores itself. These variables keep linear algebra libraries from adding threads.
 BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -21,7 +22,7 @@ Status = Literal["converged", "time_limit", "memory_limit", "interrupted", "stal
 class Settings:
     method: str = "search"
     gap: float = 0.01  # in the game's own units
-    time_limit: float = 60.0
+    time_limit: float = DEFAULT_SECONDS
     memory_limit: int | None = None  # bytes that the whole process may hold; None for most of what is free
     threads: int | None = None  # None for all cores
     seed: int = 0

@@ -80,13 +80,15 @@ def solve(
 
     if output is not None:
         monitor.on_checkpoint = lambda certificate: result_of("interrupted", certificate)
-    solver = _solver(method, earlier, monitor)
+    solver = _solver(game, method, earlier, monitor)
     with _catching_ctrl_c(monitor):
         monitor.restart_clock()
         return result_of(*solver(game, monitor))
 
 
-def _solver(method: str, earlier: Certificate | None, monitor: Monitor) -> Callable[[Game, Monitor], Outcome]:
+def _solver(
+    game: Game, method: str, earlier: Certificate | None, monitor: Monitor
+) -> Callable[[Game, Monitor], Outcome]:
     if method == "exact":
         from lurcher.exact.solver import solve_by_iteration
 
@@ -95,10 +97,9 @@ def _solver(method: str, earlier: Certificate | None, monitor: Monitor) -> Calla
         from lurcher.exact.sequence_form import solve_by_sequence_form
 
         return solve_by_sequence_form
-    from lurcher.search.driver import solve_by_search
-    from lurcher.search.engine.engine import prepare_kernels
+    from lurcher.search.driver import prepare_kernels, solve_by_search
 
-    prepare_kernels(monitor, resuming=earlier is not None)
+    prepare_kernels(game, monitor, resuming=earlier is not None)
     return lambda game, monitor: solve_by_search(game, monitor, earlier)
 
 

@@ -35,7 +35,7 @@ HOUSE = nx.Graph([("hall", "lab"), ("hall", "kitchen"), ("kitchen", "pantry")])
         (nx.path_graph(1), {}, "nowhere to start"),
         (nx.DiGraph([(0, 1)]), {"wait": False}, "vertex 1 has no edge out"),
         (nx.path_graph(3000), {}, "3,000 vertices, and the limit is 2,500"),
-        (nx.star_graph(99), {"units": 3}, "1,000,000 joint moves"),
+        (nx.star_graph(99), {"units": 65}, "limit is 64"),
         ("house.graphml", {}, "must be a NetworkX graph"),
     ],
 )

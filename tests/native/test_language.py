@@ -12,9 +12,10 @@ from lurcher import InputError
 from lurcher.native import versions
 from lurcher.native.arena import Arena
 from lurcher.native.kernels import entry_point, kernel, prepare
+from lurcher.native.loops import add_scaled, dot, fill, lowest, padded
 from lurcher.native.machine import lock, unlock
 from lurcher.native.records import Reals, Record, Rows, ShortInts, ShortReals
-from lurcher.native.vectors import add_scaled, dot, fill, lowest, padded, transpose
+from lurcher.native.vectors import transpose
 
 
 class Bead(Record):

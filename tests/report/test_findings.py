@@ -13,16 +13,16 @@ from lurcher.report import findings
 from lurcher.report.document import write_report
 from lurcher.report.layout import layout
 from lurcher.report.packing import LEFT_OUT, pack
-from lurcher.strategies.players.pursuer import SolvedPolicy
+from lurcher.strategies.players.pursuer import TablePolicy
 
 NAMES = ["path", "star", "team", "watched", "reach", "deadline", "directed"]
 
 
 def test_a_cut_plan_keeps_its_start_and_marks_what_is_missing(solved):
     result = solved("star")
-    packed = pack(SolvedPolicy(result.game, result.certificate), 4)
-    links = {following for node in packed.nodes for _, _, following, _ in node}
-    assert (packed.whole, packed.start[0]) == (False, 0)
+    packed = pack(TablePolicy(result.game, result.certificate), 4)
+    links = {following for node in packed.nodes for _, _, _, following, _ in node}
+    assert (packed.whole, packed.start[1]) == (False, 0)
     assert LEFT_OUT in links
     assert max(links) < len(packed.nodes)
 

@@ -100,22 +100,22 @@ def test_the_page_plays_the_same_game_as_the_library(visit, solved, name):
 UNROLL = """async () => {
   const { board, plan } = await readData(), play = new Play({ ...board, horizon: null }, plan, {});
   const words = (vertices) => vertices.map((vertex) => board.names[vertex]), numbers = new Map(), found = [];
-  const after = (frame, units, links, evader) => {
-    Object.assign(play, { frame, units, evader }).judge(links, false);
-    const state = { node: play.node, frame: play.frame, units }, key = JSON.stringify(state);
+  const after = ({ frame, places }, units, links, evader) => {
+    Object.assign(play, { frame, places, units, evader }).judge(links, false);
+    const state = { node: play.node, frame: play.frame, places: play.places, units }, key = JSON.stringify(state);
     if (!numbers.has(key)) numbers.set(key, found.push(state) - 1);
     return numbers.get(key);
   };
-  const sightings = (frame, units, links) =>
-    Object.fromEntries(watch(board, units).seen.map((v) => [board.names[v], after(frame, units, links, v)]));
-  const same = play.frame, nodes = [];
+  const sightings = (state, units, links) =>
+    Object.fromEntries(watch(board, units).seen.map((v) => [board.names[v], after(state, units, links, v)]));
+  const same = { frame: play.frame, places: play.places }, nodes = [];
   const start = after(same, board.start, plan.start, board.start[0]), seen = sightings(same, board.start, plan.start);
   for (const state of found) {
     const { moves } = Object.assign(play, state, { evader: 0, outcome: null });
     const total = moves.reduce((sum, [chance]) => sum + chance, 0);
     nodes.push({ at: words(state.units), moves: moves.map(([chance, to, links]) => ({
       p: chance / total, to: words(to),
-      next: after(state.frame, to, links, to[0]), seen: sightings(state.frame, to, links),
+      next: after(state, to, links, to[0]), seen: sightings(state, to, links),
     })) });
   }
   return JSON.stringify({ version: 1, start, seen, nodes });

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import lurcher
-from lurcher.search import driver
+from lurcher.search.schedule.tables import TableSearch
 
 
 @pytest.fixture
@@ -49,4 +49,4 @@ def proven():
 @pytest.fixture
 def drafting_at_once(monkeypatch):
     """Small games converge before the draft would start."""
-    monkeypatch.setattr(driver._Search, "walk_while_it_pays", lambda _self: None)
+    monkeypatch.setattr(TableSearch, "walk_while_it_pays", lambda *_: None)

@@ -10,8 +10,8 @@ from lurcher import PursuitGame, read_map
 from lurcher.monitor import Monitor, Stopped
 from lurcher.search.engine import tasks
 from lurcher.search.engine.engine import Engine
-from lurcher.search.engine.pool import Pool
 from lurcher.search.schedule.drafter import Drafter
+from lurcher.search.schedule.pool import Pool
 from lurcher.settings import Settings
 from lurcher.strategies.runs.result import Result
 
@@ -20,9 +20,11 @@ from lurcher.strategies.runs.result import Result
 def drafted(game, iterations, threads=1):
     """A draft with no trials beside it."""
     monitor = Monitor(Settings(time_limit=np.inf))
-    with Engine(game, threads, monitor) as engine, Pool(engine, monitor) as pool:
+    with Pool(game, monitor, threads) as pool:
+        pool.add(engine := Engine(game, threads, monitor))
+        pool.engine = engine
         stages = list(engine.packer.reachable())
-        drafter = Drafter(pool, stages)
+        drafter = Drafter(pool, engine, stages)
         drafter.resize(np.array([1] + [5] * (len(stages) - 1)))
         for epoch in range(2):
             for iteration in range(iterations):

@@ -7,8 +7,8 @@ import pytest
 
 import lurcher
 from lurcher import InputError, LurcherWarning, PursuitGame, evaluate
+from lurcher.strategies.export import export_plan
 from lurcher.strategies.plans.plan import read_plan
-from lurcher.strategies.unroll import export_plan
 
 
 def plain_value(game, plan, rounds):
@@ -150,7 +150,7 @@ def one_node(**changes):
         (one_node(p=0.5), "node 0: the probabilities sum to 0.5"),
         (one_node(p=float("nan")), "node 0: the probability of move 0"),
         (one_node(p="1"), "node 0: the probability of move 0"),
-        ({**one_node(), "version": 2}, "version 2"),
+        ({**one_node(), "version": 3}, "version 3"),
         ({**one_node(), "start": -1}, '"start" must be'),
         ({"start": 0, "nodes": [{"at": ["1"], "moves": [{"p": 1, "to": ["1"], "next": 0}]}]}, "game starts at 0"),
         ({"start": 0, "nodes": [7]}, 'node 0: it needs a list of "moves"'),

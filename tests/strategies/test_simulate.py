@@ -5,7 +5,7 @@ from support import shared
 import lurcher
 from lurcher import InputError, PursuitGame, evaluate, simulate
 from lurcher.games.osposg.reader import read_game
-from lurcher.strategies.unroll import export_plan
+from lurcher.strategies.export import export_plan
 
 
 def slack(match):

@@ -15,9 +15,9 @@ import pytest
 import lurcher
 from lurcher import InputError
 from lurcher.files import check_writable
+from lurcher.strategies.export import export_plan
 from lurcher.strategies.runs import archive
 from lurcher.strategies.runs.result import resumable
-from lurcher.strategies.unroll import export_plan
 
 GOLDEN = Path(__file__).parent / "golden"
 
@@ -116,7 +116,9 @@ def test_a_changed_file_is_rejected(run, edit, words):
         (lambda path: path.write_text("a b\nb c\n"), "not a Lurcher run"),
         (lambda path: path.write_bytes(path.read_bytes()[:-40]), "truncated"),
         (lambda path: rewrite(path, **{"header.json": None}), "not a Lurcher run"),
-        (lambda path: rewrite(path, lambda header: header.update(version=2)), "newer"),
+        (lambda path: rewrite(path, lambda header: header.update(version=3)), "newer"),
+        (lambda path: rewrite(path, lambda header: header["proofs"].update(oracle={})), "proof 'oracle'.*Upgrade"),
+        (lambda path: rewrite(path, lambda header: header["game"].update(wings=2)), "rule 'wings'.*Upgrade"),
         (lambda path: rewrite(path, lambda header: header.pop("game")), "no entry 'game'"),
         (lambda path: rewrite(path, lambda header: header.update(status="fine")), "status 'fine' is unknown"),
         (lambda path: rewrite(path, **{"header.json": " " * 2**25}), "too large"),

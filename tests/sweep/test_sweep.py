@@ -179,7 +179,7 @@ def test_workers_share_the_cores_and_the_memory(threads, games):
     [
         ({"units": 0}, "units must be"),
         ({"units": []}, "no start"),
-        ({"units": 30}, "too large"),
+        ({"units": 65}, "too large"),
         ({"discounts": [0.9, 1]}, "needs a horizon"),
         ({"discounts": []}, "at least one discount"),
         ({"discount": 0.9}, "Did you mean 'discounts'"),

@@ -8,22 +8,30 @@ import typer
 from lurcher import rounding, wording
 from lurcher.cli.inputs import check_output, load_game
 from lurcher.cli.options import MapOptions, RuleOptions, Run, Source, TeamOptions
+from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import Answer
 
 
 def export(
     run: Run,
     output: Annotated[str, typer.Option("--plan", "--output", "-o", metavar="PLAN.json", help="Where to write it.")],
+    nodes: Annotated[int | None, typer.Option("--nodes", metavar="N", help="Cut the plan to at most N nodes.")] = None,
+    plan_version: Annotated[
+        int, typer.Option("--plan-version", metavar="V", help="2 lets a node rely on only some of the units.")
+    ] = 1,
 ) -> None:
     """Write a run's plan as JSON that any program can play."""
+    from lurcher.strategies.export import export_plan
     from lurcher.strategies.runs.result import load
-    from lurcher.strategies.unroll import export_plan
 
     check_output(output, run)
-    result = load(run)
-    plan = export_plan(result)
-    plan.save(output)
+    with ticker("Exporting"):
+        result = load(run)
+        plan = export_plan(result, nodes=nodes, plan_version=plan_version)
+        plan.save(output)
     earned = rounding.at_least(result.lower, result.upper)
+    if plan.value is not None and plan.value != result.lower:
+        earned = f"{rounding.at_least(plan.value, 1)}, where the run's whole plan earns {earned}"
     Answer().say(f"Wrote {output}: a plan of {wording.count(len(plan), 'node')} that earns {earned}.")
 
 

@@ -61,7 +61,7 @@ def evaluate(
         raise InputError(f"{source} is a general game, and a plan moves units on a map. Use simulate on its run")
     controller = read_plan(plan) if plan not in BASELINES and os.path.exists(plan) else None
     if controller is not None and team.start is None and team.units is None:
-        team = dataclasses.replace(team, start=[controller.names[v] for v in controller.at[controller.start]])
+        team = dataclasses.replace(team, start=[controller.names[v] for v in controller.at[controller.start] if v >= 0])
     game, answer = load_game(source, reading, team, rules), Answer(as_json)
     assert isinstance(game, PursuitGame)
     answer.facts(wording.game_facts(game, source, central=not team.start))

@@ -110,8 +110,13 @@ def _summarise(result: Result, answer: Answer) -> dict[str, Any]:
         answer.say(_meaning(game, result, earned, conceded))
         heading = "First move:" if game.board.is_blind else "First move, after the likeliest first sight:"
         _list_moves(answer, heading, [(chance, _steps(game, to)) for chance, to in moves])
+    route = result.sure_route
+    if route and len(route) > 1:
+        rounds = wording.count(len(route) - 1, "round")
+        answer.say(f"A fixed route is sure to capture her within {rounds}, whatever she does. --json lists it.")
     first_moves = [{"p": chance, "to": list(map(str, to))} for chance, to in moves]
-    return {"start": list(map(str, game.start)), "first_moves": first_moves}
+    sure = route and {"rounds": len(route) - 1, "positions": [list(map(str, at)) for at in route]}
+    return {"start": list(map(str, game.start)), "first_moves": first_moves, "sure_route": sure}
 
 
 def _meaning(game: PursuitGame, result: Result, earned: str, conceded: str) -> str:

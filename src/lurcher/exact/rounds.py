@@ -29,6 +29,7 @@ def blind_game(game: Game) -> PursuitGame:
     if game.sight or game.sensors:
         rule = "sight" if game.sight else "sensors"
         raise InputError(f"the exact method is for a pursuer who sees nothing, so it does not take --{rule}. {others}")
+    game.check_listable("the exact method")
     return game
 
 

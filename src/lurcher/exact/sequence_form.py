@@ -22,6 +22,7 @@ from lurcher.exact.limits import Limits
 from lurcher.exact.proof import ROOT, Choice, LandingNode, PlanNode
 from lurcher.exact.tree import Shape, grow_tree
 from lurcher.games.game import Game
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.monitor import Monitor, Outcome, Stopped
 from lurcher.ragged import Floats, Ints
 
@@ -44,6 +45,8 @@ class _Block(NamedTuple):
 def solve_by_sequence_form(game: Game, monitor: Monitor) -> Outcome:
     if game.horizon is None:
         raise InputError("the sequence form needs a horizon (--horizon); --method search and exact do not")
+    if isinstance(game, PursuitGame):
+        game.check_listable("the sequence form")
     his, hers = proof.idle_plans(game), proof.safest_landings(game)
     limits = Limits(monitor, proof.certificate_of(his, hers).bounds_in(game))
     stopped = None

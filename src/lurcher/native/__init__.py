@@ -3,4 +3,4 @@
 from lurcher.native.versions import blaming_untested_numba
 
 with blaming_untested_numba():
-    from lurcher.native import kernels, machine, records, vectors  # noqa: F401
+    from lurcher.native import heap, loops  # noqa: F401

@@ -68,6 +68,17 @@ def fence(_typing: Any) -> Any:
 
 
 @intrinsic
+def lowest_bit(_typing: Any, bits: Any) -> Any:
+    """Its place, from 0. Some bit must be set."""
+    return emitting(types.int64(types.int64), lambda builder, word: builder.cttz(word, ir.IntType(1)(1)))
+
+
+@intrinsic
+def bit_count(_typing: Any, bits: Any) -> Any:
+    return emitting(types.int64(types.int64), lambda builder, word: builder.ctpop(word))
+
+
+@intrinsic
 def _calloc(_typing: Any, size: Any) -> Any:
     def emit(builder: Any, count: Any) -> Any:
         return builder.ptrtoint(_call_c(builder, "calloc", cgutils.voidptr_t, count, _WORD(1)), _WORD)

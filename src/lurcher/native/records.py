@@ -37,7 +37,8 @@ class Handle:
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        _CLASSES[cls.__name__] = cls
+        if _CLASSES.setdefault(cls.__name__, cls) is not cls:
+            raise TypeError(f"annotations name handles by their class alone, and {cls.__name__} is taken")
         numba.extending.type_callable(cls)(lambda _: lambda address: _HandleType(cls.__name__))
         lower_builtin(cls, types.Integer)(lambda _c, builder, _s, args: builder.inttoptr(args[0], _POINTER))
 

@@ -1,4 +1,4 @@
-"""Vector registers for kernels, and the loops over arrays that are built on them.
+"""Vector registers for kernels.
 
 Numba's own loop vectoriser leaves short loops scalar, and nearly every loop here is short. LLVM splits these
 64-byte vectors into whatever the processor has.
@@ -15,9 +15,8 @@ from numba.core import types
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model
 
-from lurcher.native.kernels import kernel
 from lurcher.native.machine import emitting, intrinsic
-from lurcher.native.records import VALUE_TYPES, Reals
+from lurcher.native.records import VALUE_TYPES
 
 LANES = 8  # doubles in a vector
 SHORT_LANES = 16  # singles in a vector
@@ -117,10 +116,11 @@ def any_above(_typing: Any, vector: Any, limit: Any) -> Any:
 
 
 def _across_lanes(builder: Any, value: Any, combine: Callable[..., Any]) -> Any:
-    for half in (4, 2, 1):
-        order = ir.VectorType(_INDEX, LANES)([lane ^ half for lane in range(LANES)])
+    lanes = value.type.count
+    for half in (8, 4, 2, 1)[lanes == LANES :]:
+        order = ir.VectorType(_INDEX, lanes)([lane ^ half for lane in range(lanes)])
         value = combine(builder, value, builder.shuffle_vector(value, value, order))
-    return builder.extract_element(value, _INDEX(0))
+    return builder.fpext(builder.extract_element(value, _INDEX(0)), ir.DoubleType())
 
 
 @intrinsic
@@ -166,56 +166,3 @@ def transpose(_typing: Any, target: Any, source: Any) -> Any:
             builder.store(vector, row(to, number), align=4)
 
     return emitting(types.none(target, source), emit)
-
-
-@kernel
-def padded(count: int) -> int:
-    return (count + LANES - 1) & -LANES
-
-
-# The functions below work on whole vectors, so their arrays need room up to padded(count).
-
-
-@kernel
-def clear(array: Reals, count: int) -> None:
-    for at in range(0, count, LANES):
-        store(array + at, zeros(array))
-
-
-@kernel
-def copy(target: Reals, source: Reals, count: int) -> None:
-    for at in range(0, count, LANES):
-        store(target + at, load(source + at))
-
-
-@kernel
-def add_scaled(target: Reals, factor: float, source: Reals, count: int) -> None:
-    for at in range(0, count, LANES):
-        store(target + at, load(target + at) + factor * load(source + at))
-
-
-@kernel
-def dot(first: Reals, second: Reals, count: int) -> float:
-    """The padding must hold zeros."""
-    total = zeros(first)
-    for at in range(0, count, LANES):
-        total = total + load(first + at) * load(second + at)
-    return lane_sum(total)
-
-
-@kernel
-def fill(array: Reals, value: float, count: int) -> None:
-    for at in range(0, count, LANES):
-        store(array + at, zeros(array) + value)
-
-
-@kernel
-def lowest(array: Reals, count: int) -> int:
-    """The index of the least entry, padding included, without a branch to mispredict."""
-    least, index = load(array), lane_numbers()
-    chosen = index
-    for at in range(LANES, count, LANES):
-        entries, index = load(array + at), index + float(LANES)
-        least, chosen = at_most(entries, least), where_below(entries, least, index, chosen)
-    overall = zeros(array) + lane_min(least)
-    return int(lane_min(where_below(overall, least, index + float(LANES), chosen)))

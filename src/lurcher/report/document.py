@@ -17,7 +17,7 @@ from lurcher.report.markup import Html, asset, bars, definitions, filled, table
 from lurcher.report.packing import pack
 from lurcher.strategies.players.baselines import BASELINES
 from lurcher.strategies.players.evader import SolvedEvader
-from lurcher.strategies.players.pursuer import SolvedPolicy, SolvedPursuer
+from lurcher.strategies.players.pursuer import SolvedPursuer, solved_policy
 from lurcher.strategies.runs.result import Result, checked_result
 from lurcher.strategies.simulate import simulate
 from lurcher.version import __version__
@@ -107,7 +107,7 @@ def _pursuit(result: Result, game: PursuitGame) -> tuple[Html, Html, Data]:
     pursuer, evader = result.pursuer, result.evader  # this verifies a run that came from a file
     assert isinstance(pursuer, SolvedPursuer)
     assert isinstance(evader, SolvedEvader)
-    plan = pack(SolvedPolicy(game, result.certificate), MOST_LINKS)
+    plan = pack(solved_policy(game, result.certificate), MOST_LINKS)
     captures, promises = findings.captures(pursuer, evader), findings.hiding_places(game, result.certificate)
     nodes = wording.count(len(plan.nodes), "node")
     included = f"the whole plan ({nodes})" if plan.whole else f"only the likeliest part of the plan ({nodes})"

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,11 @@ from lurcher.report import matches
 from lurcher.strategies.evaluate import evaluate
 from lurcher.strategies.players.baselines import baseline
 from lurcher.strategies.players.evader import SolvedEvader
-from lurcher.strategies.players.policy import Idle, Policy, PolicyPursuer
-from lurcher.strategies.players.pursuer import SolvedPolicy
+from lurcher.strategies.players.policy import PlanPolicy, Policy, PolicyPursuer
+from lurcher.strategies.players.pursuer import solved_policy
 from lurcher.strategies.players.simple_evaders import FleeingEvader
 from lurcher.strategies.proof.certificate import Certificate, widened
+from lurcher.strategies.proof.team_plans import node_values, overrun
 
 _MOST_LINKS = 40_000  # of a baseline that is evaluated exactly
 _MOST_WORK = 1.5e8  # and its links, times vertices, times the rounds that matter
@@ -54,14 +55,22 @@ def captures(pursuer: PolicyPursuer, evader: SolvedEvader) -> Captures:
 
 def hiding_places(game: PursuitGame, certificate: Certificate) -> dict[Hashable, float]:
     """What his plan is proven to earn from each vertex that she may start on, best for her first."""
-    policy, plans, fates = SolvedPolicy(game, certificate), certificate.plans, game.board.fates(game.team)
+    policy, plans, fates = solved_policy(game, certificate), certificate.plans, game.board.fates(game.team)
+    values = (
+        node_values(game, team_plan)
+        if (team_plan := certificate.team_plan) and isinstance(policy, PlanPolicy)
+        else None
+    )
 
     def promise(vertex: int) -> float:
-        state = policy.first(vertex if fates[vertex] == SEEN else UNSEEN)
-        if fates[vertex] in ENDINGS or isinstance(state, Idle):
+        root: Any = policy.root(vertex if fates[vertex] == SEEN else UNSEEN)
+        if fates[vertex] in ENDINGS or root is None:
             return float(fates[vertex] == CAUGHT)
-        node, frame = state
-        return widened(game, plans.alpha[plans.alpha_start[node] + game.tables.group[frame][vertex]], 1.0)[0]
+        if team_plan and values is not None:
+            earned = max(values[root, vertex] - overrun(game, game.horizon, team_plan.rounds[root]), 0.0)
+        else:
+            earned = plans.alpha[plans.alpha_start[root[0]] + game.tables.group[root[1]][vertex]]
+        return widened(game, earned, 1.0)[0]
 
     promises = {game.vertices[vertex]: promise(vertex) for vertex in np.flatnonzero(game.belief).tolist()}
     return dict(sorted(promises.items(), key=lambda place: round(place[1], 9)))

@@ -9,36 +9,43 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
+from lurcher.games.pursuit.board import FREE
 from lurcher.games.stage import UNSEEN
 from lurcher.ragged import Ints, gather, owners, split, starts
-from lurcher.strategies.players.flat_plan import FlatPlan, first_states, flattened
-from lurcher.strategies.players.policy import Idle
-from lurcher.strategies.players.pursuer import SolvedPolicy
+from lurcher.strategies.players.flat_plan import FlatPlan, flat_of, flattened, roots
+from lurcher.strategies.players.policy import PlanPolicy
+from lurcher.strategies.players.pursuer import TablePolicy
 from lurcher.strategies.proof.certificate import IDLE
 
 LEFT_OUT = -1  # in place of a node that did not fit
-IDLING = -2  # in place of a node: each unit waits if it may, and otherwise takes its first edge
+IDLING = -2  # in place of a node: no unit is relied on
 _AFTER_A_SIGHTING = 0.3  # how likely a sighting on one vertex is taken to be; in truth that is up to the reader
 
 
 class PackedPlan(NamedTuple):
-    """A move is [chance, where each unit goes, ..., links], for the units in rising order of their vertices.
+    """A move is [chance, where each unit goes, ..., links], for the node's units in rising order of their vertices.
 
-    The first link is for seeing nothing; then comes one for each vertex that he can see, in rising order. A link is
-    two numbers: the next node, and the member of `group` that relabels this node's vertices as that one's.
+    A link is three numbers: the vertex on which she is seen, or -1 in the first; the next node; and the member of
+    `group` that relabels this node's vertices as that one's.
     """
 
     start: list[int]  # links from the map's own labelling
     nodes: tuple[tuple[list[Any], ...], ...]  # the moves of each
+    at: list[list[int]]  # the units that each relies on
     group: tuple[tuple[int, ...], ...]
+    patrol: dict[str, Any]  # for the other units
     whole: bool
 
 
-def pack(policy: SolvedPolicy, most_links: int) -> PackedPlan:
+def pack(policy: TablePolicy | PlanPolicy, most_links: int) -> PackedPlan:
     """Take nodes in order of their likeliest path from the start, until they hold this many links."""
-    game, flat = policy.game, flattened(policy)
-    roots = [(IDLE, 0) if isinstance(state, Idle) else state for state in first_states(policy).values()]
-    reached = _likeliest_first(flat, [node for node, _ in roots if node != IDLE], min(max(game.discount, 0.5), 0.99))
+    game, first = policy.game, roots(policy)
+    if isinstance(policy, TablePolicy):
+        flat, first = flattened(policy), {seen: root or (IDLE, 0) for seen, root in first.items()}
+    else:
+        flat, first = flat_of(policy.plan), {seen: (root, 0) for seen, root in first.items()}
+    live = [node for node, _ in first.values() if node != IDLE]
+    reached = _likeliest_first(flat, live, min(max(game.discount, 0.5), 0.99))
     sizes = np.diff(flat.link_start[flat.move_start])[reached]
     kept = reached[np.cumsum(sizes) - sizes < most_links]
     numbers = np.full(len(flat.at) + 1, LEFT_OUT)
@@ -46,12 +53,19 @@ def pack(policy: SolvedPolicy, most_links: int) -> PackedPlan:
 
     moves, mover = gather(flat.move_start, kept)
     links, linker = gather(flat.link_start, moves)
-    pairs = np.column_stack([numbers[flat.node[links]], flat.frame[links] * (flat.node[links] != IDLE)])
-    following = split(pairs.ravel().tolist(), 2 * starts(linker, len(moves)))
-    rows = zip(flat.chance[moves].tolist(), flat.to[moves].tolist(), following, strict=True)
+    triples = np.column_stack(
+        [flat.seen[links], numbers[flat.node[links]], flat.frame[links] * (flat.node[links] != IDLE)]
+    )
+    following = split(triples.ravel().tolist(), 3 * starts(linker, len(moves)))
+    rows = zip(flat.chance[moves].tolist(), _relied_on(flat.to[moves]), following, strict=True)
     nodes = split([[float(f"{chance:.6g}"), *to, *after] for chance, to, after in rows], starts(mover, len(kept)))
-    start = [number for node, frame in roots for number in (numbers.item(node), frame)]
-    return PackedPlan(start, nodes, game.tables.group, len(kept) == len(reached))
+    start = [number for seen, (node, frame) in first.items() for number in (seen, numbers.item(node), frame)]
+    at = _relied_on(flat.at[kept])
+    return PackedPlan(start, nodes, at, game.tables.group, vars(policy.patrol), len(kept) == len(reached))
+
+
+def _relied_on(teams: Ints) -> list[list[int]]:
+    return [team[: len(team) - team.count(FREE)] for team in teams.tolist()]
 
 
 def _likeliest_first(flat: FlatPlan, roots: list[int], fading: float) -> Ints:

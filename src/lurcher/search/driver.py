@@ -1,147 +1,171 @@
-"""The search from start to finish: seed, then walk and draft by turns until it converges or must stop."""
+"""The search from start to finish: decides which provers take part, and in what order.
 
+| The game | His plan | Her strategy |
+|---|---|---|
+| Small, or general | Tables | Tables |
+| Its positions can be listed | Tables or the team search, whichever does better | The draft |
+| They can without the deadline | The team search | The draft, priced again for the deadline |
+| Larger | The team search | A timetable, or trials on tables where those do better |
+"""
+
+import dataclasses
 import math
-import random
-from collections.abc import Callable
 
 from lurcher.games.game import Game
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.monitor import Monitor, Outcome, Stopped
+from lurcher.native.heap import free_unmarked
+from lurcher.native.kernels import prepare
 from lurcher.search import tuning
-from lurcher.search.engine import tasks
+from lurcher.search.engine import engine as table_engine
 from lurcher.search.engine.engine import Engine
-from lurcher.search.engine.pool import Pool
-from lurcher.search.records.nodes import PackedStage
-from lurcher.search.records.worker import Worker
-from lurcher.search.schedule.effort import Schedule
-from lurcher.search.schedule.epochs import Epochs
-from lurcher.settings import Status, cores
-from lurcher.strategies.proof.certificate import Certificate
+from lurcher.search.schedule.pool import Pool
+from lurcher.search.schedule.tables import TableSearch
+from lurcher.settings import DEFAULT_SECONDS, Status, cores
+from lurcher.strategies.proof.certificate import Certificate, Timeless
+from lurcher.strategies.proof.timeless import priced_for_deadline
+from lurcher.teams import clearing
+from lurcher.teams.kernels import tasks as team_tasks
+from lurcher.teams.kernels.routes import find_route
+from lurcher.teams.search import TeamSearch
+from lurcher.timetables import regrets
+from lurcher.timetables.search import TimetableSearch
+
+
+def prepare_kernels(game: Game, monitor: Monitor, resuming: bool) -> None:
+    """Gets the kernels that this game needs ready, before the clock starts."""
+    needed = table_engine.entry_points(resuming) if _has_tables(game) or _timeless_discount(game) else [free_unmarked]
+    needed += [find_route] if isinstance(game, PursuitGame) else []
+    needed += [team_tasks.perform, regrets.iterate] if _has_teams(game) else []
+    words = "Compiling the search for this machine. This happens once, and takes about {} s."
+    prepare(needed, lambda: monitor.notice(words.format(30 if _has_teams(game) else 15)))
 
 
 def solve_by_search(game: Game, monitor: Monitor, earlier: Certificate | None) -> Outcome:
-    with Engine(game, monitor.settings.threads or cores(), monitor) as engine:
+    with Pool(game, monitor, monitor.settings.threads or cores()) as pool:
         status: Status = "memory_limit"
-        with Pool(engine, monitor) as pool:
-            if earlier:
-                engine.restore(earlier)
-            try:
-                _Search(game, pool).run(fresh=earlier is None)
-            except Stopped as stop:
-                status = stop.status
-            except MemoryError:
-                pass
-        return Outcome("converged" if pool.converged else status, engine.certificate())
+        try:
+            _search(game, pool, earlier or Certificate())
+        except Stopped as stop:
+            status = stop.status
+        except MemoryError:
+            if pool.bounds_without()[1] == math.inf:
+                raise
+        pool.join()
+        return Outcome("converged" if pool.converged else status, pool.certificate())
 
 
-class _Search:
-    def __init__(self, game: Game, pool: Pool) -> None:
-        self.game, self.pool, self.engine, self.monitor = game, pool, pool.engine, pool.monitor
-        self.random = random.Random(int(self.monitor.settings.seed))
-        self.rounding = 1e-6 if self.engine.search.is_coarse else 1e-11  # a trial that gains less has gained nothing
-        self.schedule = Schedule()
-        self.epochs: Epochs | None = None
-        self.fruitless, self.stuck = 0, False  # how the last trials and the last plain self-play went
-        self.collect_at = tuning.LEAST_GARBAGE
+def _search(game: Game, pool: Pool, earlier: Certificate) -> None:
+    """Ends by raising Stopped."""
+    pool.kept, settings, teams, timetables = earlier, pool.monitor.settings, None, None
+    if isinstance(game, PursuitGame) and _has_teams(game):
+        budget = min(settings.time_limit, DEFAULT_SECONDS) * pool.threads * 1e9
+        pool.add(teams := TeamSearch(game, pool.threads, settings.seed, budget, earlier.team_plan))
+        timetables = TimetableSearch(game, tuning.TIMETABLE_SHARE * budget)
+        pool.keep(Certificate(timetable=timetables.best))
+    tables = _with_tables(game, pool, teams) if _has_tables(game) else None
+    if isinstance(game, PursuitGame) and pool.bounds_without()[1] > 0:
+        pool.keep(Certificate(sure_route=clearing.first_sure_route(game)))
+    stages = tables.seeded(fresh=not earlier.has_tables) if tables and _is_listable(game) else []
+    if tables and (stages or teams):
+        tables.walk_while_it_pays(math.inf if stages else tuning.FIRST_MOVES)
+    if teams and timetables and (not stages or teams.game.units > 2):
+        _find_timetable(pool, timetables, teams)
+    if tables and stages:
+        tables.draft(stages)
+    elif teams:
+        tables = _without_listing(teams.game, pool, teams, tables)
+    if tables:
+        tables.walk_for_ever()
+    elif teams:
+        pool.work_until(lambda: False, teams.work)
 
-    def run(self, fresh: bool) -> None:
-        """Ends by raising Stopped."""
-        # Listing many positions takes a while, so have a plan first.
-        self.work_until(lambda: self.game.extent.positions < 1000 or self.schedule.spent > tuning.HEAD_START)
-        stages = self.all_stages()
-        if stages and fresh:
-            self.pool.run(lambda worker: self.engine.plant_random_walk(worker, stages), threads=1)
-        if stages:
-            self.walk_while_it_pays()
-            self.draft(stages)
-        self.work_until(lambda: False)
 
-    def walk_while_it_pays(self) -> None:
-        """Walks alone are quickest on small games, and on those where she has few places to be at once."""
-        effort, gap = tuning.HEAD_START, math.inf
-        while True:
-            self.work_until(lambda: self.schedule.spent > effort)  # noqa: B023
-            lower, upper = self.engine.bounds
-            if upper - lower > tuning.PAYING * gap:
-                return
-            effort, gap = 2 * effort, upper - lower
-
-    def draft(self, stages: list[PackedStage]) -> None:
-        self.epochs = Epochs(self.pool, stages, self.schedule)
-        while self.epochs.begin():
-            self.work_until(self.epochs.is_due)
-            self.epochs.finish(self.tolerance)
-        self.epochs, self.schedule.draft_share = None, 0.0
-
-    @property
-    def tolerance(self) -> float:
-        """How much one backup may leave undone. It shrinks with the gap, and while trials gain nothing."""
-        lower, upper = self.engine.bounds
-        return max(
-            tuning.TOLERANCE * min(upper - lower, tuning.WIDEST_GAP) / self.game.rounds * 0.7**self.fruitless, 1e-13
+def _with_tables(game: Game, pool: Pool, teams: TeamSearch | None) -> TableSearch:
+    pool.add(engine := Engine(game, pool.threads, pool.monitor))
+    if pool.kept.has_tables:
+        engine.restore(pool.kept)
+        pool.kept = dataclasses.replace(
+            pool.kept, **{key: getattr(Certificate(), key) for key in ("positions", "plans", "landings")}
         )
+    return TableSearch(engine, pool, teams)
 
-    def all_stages(self) -> list[PackedStage]:
-        """Every position that can be reached, nearest first; or none if there are too many for the time at hand."""
-        packer, branches = self.engine.packer, 0
-        stages: list[PackedStage] = []
-        if self.game.extent.positions > 4 * tuning.MOST_LISTED_POSITIONS:
-            return []
-        for stage in packer.reachable():
-            stages.append(stage)
-            branches += stage.branch_count
-            self.pool.check()
-            if len(packer.positions) > tuning.MOST_LISTED_POSITIONS or branches >= tuning.MOST_LISTED_BRANCHES:
-                return []
-            if len(stages) > 1000 and self.monitor.seconds > self.monitor.settings.time_limit / 4:
-                return []
-        return stages
 
-    def work_until(self, is_due: Callable[[], bool]) -> None:
-        """Keeps all threads at work, with pauses to collect garbage and to save."""
-
-        def labour(worker: Worker) -> None:
-            while not self.engine.search.stop:
-                if self.pool.converged:
-                    self.pool.end("converged")
-                elif is_due() or self.engine.allocated > self.collect_at or self.monitor.checkpoint_is_due:
-                    return
-                else:
-                    self.take_turn(worker)
-
-        while True:
-            self.pool.run(labour)
-            if self.engine.allocated > self.collect_at:
-                self.engine.collect_garbage()
-                self.collect_at = 1.3 * self.engine.allocated + tuning.LEAST_GARBAGE
-            if is_due():
-                return
-            if self.monitor.checkpoint_is_due:
-                self.monitor.checkpoint(self.engine.certificate)
-
-    def take_turn(self, worker: Worker) -> None:
-        schedule, (lower, upper) = self.schedule, self.engine.bounds
-        effort, work, began = schedule.most_owed(), worker.work, self.monitor.seconds
-        if self.epochs and effort is schedule.drafting:
-            self.epochs.step(worker)
-        elif effort is schedule.playing:
-            self.play(worker)
+def _find_timetable(pool: Pool, timetables: TimetableSearch, teams: TeamSearch) -> None:
+    def take_turn(thread: int) -> None:
+        if thread or (pool.threads == 1 and teams.spent < timetables.spent):
+            teams.work(thread)
         else:
-            self.trial(worker, upper - lower)
-        now_lower, now_upper = self.engine.bounds
-        gain = now_lower - lower + (upper - now_upper) * (effort is schedule.trying)
-        schedule.charge(effort, gain, worker.work - work, self.monitor.seconds - began)
+            timetables.work()
+            pool.keep(Certificate(timetable=timetables.best))
 
-    def play(self, worker: Worker) -> None:
-        is_noisy = self.random.random() < (tuning.NOISY_IF_STUCK if self.stuck else tuning.NOISY)
-        noise = self.random.uniform(*tuning.NOISE) if is_noisy else 0.0
-        self.engine.perform(worker, tasks.SELF_PLAY, self.tolerance / 2, self.random.uniform(*tuning.EXPLORING), noise)
-        self.stuck = self.stuck if noise else worker.gained < 2 * worker.tolerance
+    pool.work_until(lambda: timetables.is_done, take_turn)
 
-    def trial(self, worker: Worker, gap: float) -> None:
-        # The lower bound's flow alone is slower, but it is the one that is sure to gain.
-        blend = 0.0 if self.fruitless % 2 else self.random.uniform(*tuning.BLEND)
-        allowed = max(0.98 * self.monitor.settings.gap / self.game.scale, tuning.TRIAL_GAP * gap) * 0.9**self.fruitless
-        self.engine.perform(worker, tasks.TRIAL, self.tolerance, allowed, blend)
-        self.fruitless = self.fruitless + 1 if worker.gained < max(worker.tolerance, self.rounding) else 0
-        if self.fruitless > tuning.PATIENCE:
-            self.pool.end("stalled")
+
+def _without_listing(
+    game: PursuitGame, pool: Pool, teams: TeamSearch, tables: TableSearch | None
+) -> TableSearch | None:
+    """Gives up the tables unless they prove the most, and drafts her strategy without the deadline if it can."""
+    discount = _timeless_discount(game)
+    if tables:
+        (lower, upper), (other_lower, other_upper) = tables.engine.bounds, pool.bounds_without(tables.engine)
+        if upper <= other_upper and not (discount and upper - lower > tuning.TIMELESS_GAP):
+            return tables
+        if upper < other_upper or lower > other_lower:
+            pool.keep(tables.engine.certificate())
+        pool.remove(tables.engine)
+    if discount:
+        _draft_timeless(game, game.without_deadline(discount), pool, teams)
+    return None
+
+
+def _draft_timeless(game: PursuitGame, endless: PursuitGame, pool: Pool, teams: TeamSearch) -> None:
+    pool.add(engine := Engine(endless, pool.threads, pool.monitor), counts=False)
+    search, priced = TableSearch(engine, pool, teams), [math.inf]
+
+    def price() -> None:
+        if engine.bounds[1] >= priced[-1]:
+            return
+        tables, known = engine.certificate(), len(priced)
+
+        def take_turn(thread: int) -> None:
+            if thread:
+                teams.work(thread)
+            elif (game.horizon or 0) > tuning.MOST_PRICED_ROUNDS:
+                pool.keep(Certificate(timeless=Timeless(tables.bounds[1], endless.discount, tables)))
+            else:
+                pool.keep(Certificate(timeless=priced_for_deadline(game, endless, tables, pool.raise_if_ended)))
+            priced.extend([] if thread else [tables.bounds[1]])
+
+        pool.work_until(lambda: len(priced) > known, take_turn)
+
+    pool.spare_seconds = tuning.PRICING_SHARE * min(pool.monitor.settings.time_limit, 10 * DEFAULT_SECONDS)
+    if stages := search.all_stages():
+        search.draft(stages, price)
+    pool.spare_seconds = 0.0
+    pool.remove(engine)
+
+
+def _is_listable(game: Game, horizon_counts: bool = True) -> bool:
+    """Whether it is worth trying to list every position that can be reached. A general game has them all in hand."""
+    if not isinstance(game, PursuitGame):
+        return True
+    positions, moves = game.reachable(game.horizon if horizon_counts else None)
+    return positions <= tuning.MOST_LISTED_POSITIONS and moves <= tuning.MOST_LISTED_BRANCHES
+
+
+def _has_tables(game: Game) -> bool:
+    return _is_listable(game) or game.extent.moves <= tuning.MOST_EXPLORED_MOVES
+
+
+def _has_teams(game: Game) -> bool:
+    return isinstance(game, PursuitGame) and (game.board.size >= tuning.TEAM_VERTICES or not _is_listable(game))
+
+
+def _timeless_discount(game: Game) -> float | None:
+    """That of the hunt with no deadline that is to stand in for this one, if any."""
+    if not game.horizon or not game.discount or _is_listable(game) or not _is_listable(game, horizon_counts=False):
+        return None
+    if game.horizon > tuning.MOST_PRICED_ROUNDS:
+        return game.discount if game.discount < 1 else None
+    return min(game.discount, 1 - 1 / (1 + tuning.TIMELESS_ROUNDS * game.horizon))

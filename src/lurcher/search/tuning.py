@@ -26,3 +26,16 @@ HEAD_START = 1.5e8  # effort for a first plan, before the positions are listed
 PAYING = 0.75  # walks pay while twice the effort leaves at most this share of the gap; less starts the draft sooner
 MOST_LISTED_POSITIONS, MOST_LISTED_BRANCHES = 15_000, 1_000_000  # listing more takes too much of a minute
 LEAST_GARBAGE = 100e6  # bytes between two collections; fewer save memory, and stop the threads more often
+
+
+# Which searches take part
+TEAM_VERTICES = 36  # from this size on, the team search's backups are quicker than the dense LP; below it, as good
+MOST_EXPLORED_MOVES = 1500  # of one position, if not all can be listed; more makes a single trial take seconds
+FIRST_MOVES = 25_000  # that such a game may list, in about half a second, to show that its tables pay
+MOVE_EFFORT = 15_000  # of listing one
+TEAM_TRIAL, NEARLY, LEADERS_SHARE = 4e9, 0.97, 0.9  # after this effort, self-play goes mostly to the better plan
+TIMETABLE_SHARE = 0.2  # of all effort at the most; the team's plan loses what it takes
+TIMELESS_GAP = 0.1  # a deadline's own tables are given up if they leave more
+TIMELESS_ROUNDS = 0.7  # of the horizon: the mean length of the hunt that stands in for it; more is slower to settle
+MOST_PRICED_ROUNDS = 1000  # each takes a pass over all her covers
+PRICING_SHARE = 0.1  # of the time limit, kept back for that

@@ -1,5 +1,6 @@
 """The worst-case value of anyone's plan, and the evader who brings it about."""
 
+from collections import Counter
 from collections.abc import Hashable
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -32,7 +33,7 @@ def evaluate(game: PursuitGame, plan: Any) -> Evaluation:
     game = pursuit_only(game, "evaluating a plan")
     worst = WorstCase(game, plan_of(game, plan))
     values, starts = worst.values(), np.flatnonzero(game.belief).tolist()
-    earned = values[[worst.plan.start_seen.get(vertex, worst.plan.start) for vertex in starts], starts]
+    earned = worst.at_start(values)[starts]
     places = sorted(zip(game.names(starts), earned.tolist(), strict=True), key=lambda place: round(place[1], 9))
     return Evaluation(float(game.belief[starts] @ earned), places, BestReply(worst, values))
 
@@ -55,19 +56,19 @@ class BestReply(FleeingEvader):
 
     def _begin(self) -> None:
         self._round = 0
-        self.peek(self._policy.first(self._sighting(self._units)))
+        self.peek(self._policy.root(self._sighting(self._units)))
 
     def _steps(self) -> list[Step]:
         ends = self._best_steps.ends(self._round, next(iter(self._suspected))) if self._suspected else None
         return super()._steps() if ends is None else [(1.0, ends.item(self._at), None)]
 
     def _follow(self, taken: Any, to: Units) -> None:
-        made, seen = sorted(zip(self._units, to, strict=True)), self._sighting(to)
+        made, seen = Counter(zip(self._units, to, strict=True)), self._sighting(to)
         suspected = merged(
-            (self._policy.following(move, seen), odds * chance)
+            (self._policy.linked(move, seen), odds * chance)
             for node, odds in list(self._suspected.items())[:32]
-            for chance, ends, move in self._policy.choices(node)
-            if sorted(zip(self._policy.at(node), ends, strict=True)) == made
+            for chance, ends, move in self._policy.moves(node)
+            if Counter(zip(self._policy.relied_on(node), ends, strict=True)) <= made
         )
         total = sum(suspected.values()) or 1.0
         self._suspected = {node: odds / total for node, odds in suspected.items()}

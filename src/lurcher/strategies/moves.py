@@ -7,6 +7,7 @@ import numpy as np
 
 from lurcher.errors import InputError
 from lurcher.games.game import Game, whole_number
+from lurcher.games.pursuit.board import FREE
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.stage import UNSEEN
 
@@ -74,7 +75,7 @@ def pursuit_only(game: Game, what: str) -> PursuitGame:
 
 
 def listed(game: PursuitGame, vertices: Iterable[int]) -> str:
-    return ", ".join(map(repr, game.names(vertices)))
+    return ", ".join(map(repr, game.names(vertex for vertex in vertices if vertex != FREE))) or "no vertex"
 
 
 def checked_step(game: PursuitGame, origin: int, end: int, who: str) -> int:

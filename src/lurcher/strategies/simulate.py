@@ -107,7 +107,7 @@ def _map_referee(game: PursuitGame, pursuer: Any, evader: Any) -> MapReferee:
 def _open_play(game: PursuitGame, reply: BestReply) -> MapReferee:
     """He plays the plan that she answers, and she sees its node before every round."""
     pursuer = PolicyPursuer(PlanPolicy(game, reply.plan))
-    return MapReferee(game, pursuer, reply, before_round=lambda: reply.peek(pursuer._state))
+    return MapReferee(game, pursuer, reply, before_round=lambda: reply.peek(pursuer._state.node))
 
 
 def _general_player(game: StochasticGame, player: Any, first: bool) -> Any:

@@ -10,14 +10,14 @@ import numpy as np
 from lurcher.errors import InputError, suggest
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.stage import UNSEEN
-from lurcher.strategies.moves import Units, checked_move, checked_step, listed, pursuit_only, team_at
+from lurcher.strategies.moves import Units, checked_move, checked_step, listed, team_at
 from lurcher.strategies.plans.fitting import fitted
 from lurcher.strategies.plans.plan import Plan, PlanBuilder, checked_chances, parse_plan, read_plan
 from lurcher.strategies.players.baselines import BASELINES, baseline
 from lurcher.strategies.players.flat_plan import unfolded
-from lurcher.strategies.players.policy import Choice, Idle, PlanPolicy, Policy, PolicyPursuer
-from lurcher.strategies.players.pursuer import SolvedPolicy
-from lurcher.strategies.runs.result import Result, checked_result
+from lurcher.strategies.players.policy import Choice, PlanPolicy, Policy, PolicyPursuer
+from lurcher.strategies.players.pursuer import TablePolicy
+from lurcher.strategies.runs.result import Result
 
 MAX_MOVES = 1_000_000  # in a plan made from a function or a baseline
 MAX_SOLVED_MOVES = 50_000_000
@@ -56,24 +56,15 @@ def plan_of(game: PursuitGame, pursuer: Any) -> Plan:
     return policy.plan if isinstance(policy, PlanPolicy) else fitted(game, _unrolled(policy))
 
 
-def export_plan(result: Result) -> Plan:
-    """The solved pursuer as a plan that needs nothing from this package. It has only reachable nodes."""
-    plan = plan_of(pursuit_only(checked_result(result, "export_plan").game, "exporting a plan"), result.pursuer)
-    if len(set(plan.names)) < len(plan.names):
-        twice = next(name for name in plan.names if plan.names.count(name) > 1)
-        raise InputError(f"a plan names vertices by text, and two vertices of this map both read {twice!r}")
-    return plan
-
-
 def _unrolled(policy: Policy) -> Plan:
-    """One node for each state that can be reached, in the order found. Past the horizon he idles."""
+    """One node for each state that can be reached, in the order found. Past the horizon no unit is relied on."""
     game, builder = policy.game, PlanBuilder()
-    limit = MAX_SOLVED_MOVES if isinstance(policy, SolvedPolicy) else MAX_MOVES
+    limit = MAX_SOLVED_MOVES if isinstance(policy, TablePolicy) else MAX_MOVES
     too_large = InputError(
         f"the strategy is too large to write out as a plan: it has over {limit:,} moves. "
         'Simulate it instead, for example against the evader "flee"'
     )
-    if isinstance(policy, SolvedPolicy):
+    if isinstance(policy, TablePolicy):
         if (plan := unfolded(policy, limit)) is None:
             raise too_large
         return plan
@@ -92,16 +83,14 @@ def _unrolled(policy: Policy) -> Plan:
     start = node(policy.first(UNSEEN), 0)
     start_seen = {vertex: node(policy.first(vertex), 0) for vertex in sightings(game.team)}
     for state, rounds in found:
-        if not isinstance(state, Idle) and game.horizon is not None and rounds >= game.horizon:
-            state = Idle(policy.at(state))
-        idle = isinstance(state, Idle)
-        for chance, to, after in state.choices(game) if idle else policy.choices(state):
+        for chance, to, after in [(1.0, (), None)] if state is None else policy.choices(state):
+            is_last = state is None or (game.horizon is not None and rounds + 1 >= game.horizon)
             nodes = {
-                seen: node(after if idle else policy.following(after, seen), rounds + 1)
+                seen: node(None if is_last else policy.following(after, seen), rounds + 1)
                 for seen in (UNSEEN, *sightings(to))
             }
             builder.add_move(chance, to, nodes.pop(UNSEEN), nodes)
-        builder.add_node(state.units if idle else policy.at(state))
+        builder.add_node(() if state is None else policy.at(state))
         if len(builder.chance) > limit:
             raise too_large
     return builder.plan(map(str, game.vertices), start, start_seen)

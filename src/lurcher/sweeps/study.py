@@ -73,9 +73,9 @@ class Study:
             found: list[Team] | None = sorted(given, key=lambda team: (len(team), team))
             if units is not None and (named := sorted(set(map(len, given)))) != sizes:
                 raise InputError(f"the starts are for teams of {named}, but units is {sizes}")
-            self._check_team_sizes(set(map(len, given)))
+            for team in given:
+                whole_number("the number of units in start", len(team), 1, MAX_UNITS)
         else:
-            self._check_team_sizes(sizes)
             found = self._chosen(starts, sizes, among, most)
         if found is None or len(found) > most:
             raise InputError(
@@ -97,11 +97,6 @@ class Study:
             return distinct_starts(game.board, belief, allowed, sizes, most)
         single = distinct_starts(game.board, belief, allowed, [1], most)
         return None if single is None else [team * size for size in sizes for team in single]
-
-    def _check_team_sizes(self, sizes: Iterable[int]) -> None:
-        game = self.game
-        for size in sizes:
-            PursuitGame(game.graph, [game.vertices[0]] * size, evader=game.belief, wait=game.wait)
 
 
 def _several(value: Any) -> list[Any]:

@@ -2,16 +2,21 @@
 
 import functools
 import itertools
+import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from lurcher.errors import InputError
 from lurcher.games.pursuit import rules
 from lurcher.games.pursuit.rules import ALWAYS_STORED, CAUGHT, ESCAPED, PLACES, RULES, SEEN, Rules
 from lurcher.ragged import Ints
 
+FREE = -1  # in place of a vertex in a team: a unit that is not relied on
+MAX_LISTED_MOVES = 100_000
 FAR = 30_000  # the distance between vertices that no path joins
 
 Step = tuple[int, int]  # from, to
@@ -61,6 +66,11 @@ class Board(Rules):
         return rules.zones(self, self.distance)
 
     @cached_property
+    def in_play(self) -> np.ndarray:
+        """For each vertex, whether she plays on there if no unit captures her."""
+        return ~(self.zones == ESCAPED).any(axis=0)
+
+    @cached_property
     def passes(self) -> dict[Step, Step]:
         """For a unit's step, the step of hers that it captures on the way."""
         hers = {(v, end): rules.passed(self, v, end) for v, ends in enumerate(self.steps) for end in ends}
@@ -79,8 +89,12 @@ class Board(Rules):
         return CAUGHT if (origin, end) in self.passing(units, to) else max(self.zones.item(unit, end) for unit in to)
 
     def fates(self, teams: Any) -> Ints:
-        """Her fate on each vertex, for one team or for one in each row."""
-        return functools.reduce(np.maximum, (self.zones[units] for units in np.transpose(teams)))
+        """Her fate on each vertex, for one team or for one in each row. A unit may be `FREE`."""
+        return functools.reduce(np.maximum, (self._zones_and_none[units] for units in np.transpose(teams)))
+
+    def fates_on(self, teams: Ints, vertices: Ints) -> Ints:
+        """Her fate on one vertex for each team."""
+        return self._zones_and_none[teams, vertices[:, None]].max(axis=1)
 
     def step_fates(self, units: Sequence[int], to: Sequence[int]) -> Ints:
         """Her fate after each of her steps."""
@@ -115,11 +129,17 @@ class Board(Rules):
 
     def joint_moves(self, units: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """Where sorted units can go, without the moves that only trade places within a stack."""
+        if math.prod(math.comb(len(self.steps[v]) + n - 1, n) for v, n in Counter(units).items()) > MAX_LISTED_MOVES:
+            raise InputError(f"these {len(units)} units have over {MAX_LISTED_MOVES:,} joint moves, too many to list")
         stacks = (
             itertools.combinations_with_replacement(self.steps[vertex], len(list(stack)))
             for vertex, stack in itertools.groupby(units)
         )
         return (sum(parts, ()) for parts in itertools.product(*stacks))
+
+    @cached_property
+    def _zones_and_none(self) -> Ints:
+        return np.vstack([self.zones, np.zeros_like(self.zones[:1])])
 
     def _at_least(self, fate: int, units: Iterable[int]) -> frozenset[int]:
         return frozenset().union(*map(self._zone_sets[fate].__getitem__, units))

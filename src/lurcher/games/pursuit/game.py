@@ -1,5 +1,6 @@
 """The pursuit game as users state it: a graph, a team and rules, checked once."""
 
+import copy
 import inspect
 import math
 import numbers
@@ -13,8 +14,8 @@ import numpy as np
 
 from lurcher.errors import InputError, LurcherWarning, suggest
 from lurcher.games.game import Extent, Game, whole_number
-from lurcher.games.pursuit.board import Board
-from lurcher.games.pursuit.rules import PLACES, RANGES, RULES, Rules
+from lurcher.games.pursuit.board import FAR, MAX_LISTED_MOVES, Board
+from lurcher.games.pursuit.rules import PLACES, RANGES, RULES, SEEN, Rules
 from lurcher.games.pursuit.symmetry import checked_group, find_group
 from lurcher.games.pursuit.tables import PursuitTables
 from lurcher.games.stage import Position, Stage
@@ -23,7 +24,6 @@ from lurcher.ragged import Floats
 MAX_VERTICES = 2_500
 MAX_STEPS = 40_000
 MAX_UNITS = 64
-MAX_JOINT_MOVES = 100_000
 
 
 class PursuitGame(Game, Rules):
@@ -133,6 +133,45 @@ class PursuitGame(Game, Rules):
         self.tables = PursuitTables(self.board, self.units, self.discount, checked_group(self.board, group))
         self._forget_tables()
 
+    def without_deadline(self, discount: float) -> "PursuitGame":
+        """The same hunt with no horizon and another discount."""
+        tables, other = self.tables, copy.copy(self)
+        Game.__init__(other, discount, None)
+        vars(other).pop("extent", None)
+        other.tables = PursuitTables(self.board, self.units, other.discount, tables.group)
+        other.tables.evasion = tables.evasion
+        return other
+
+    def reachable(self, horizon: int | None) -> tuple[float, float]:
+        """Estimates of the positions that can be reached within a horizon, and of their branches, after symmetry."""
+        board, group = self.board, np.array(self.tables.group)
+        away, degree, positions, moves = (
+            board.distance[list(self.team)].min(axis=0),
+            np.diff(board.step_start),
+            0.0,
+            0.0,
+        )
+        farthest = int(away[away < FAR].max())
+        for played in [farthest] if horizon is None else range(min(horizon, farthest + 1)):
+            within = away <= played
+            images = group[:, within][within[group[:, within]].all(axis=1)]
+            # By Burnside's lemma, symmetries merge positions only as far as they move vertices.
+            copies = float(np.mean((images == np.flatnonzero(within)).mean(axis=1) ** self.units))
+            copies *= horizon - played if horizon and played == farthest else 1
+            copies /= 1 if self.wait or played < 2 else 2 ** (self.units - 1)  # units often keep their parity
+            positions += copies * math.comb(int(within.sum()) + self.units - 1, self.units)
+            moves += copies * math.comb(int(degree[within].sum()) + self.units - 1, self.units)
+        return positions, moves * (1 + min(self.units * (board.zones == SEEN).sum() / board.size, board.size))
+
+    def check_listable(self, method: str) -> None:
+        """For a method that lists the joint moves of every position."""
+        degree = max(map(len, self.board.steps))
+        if degree**self.units > MAX_LISTED_MOVES:
+            raise InputError(
+                f"the game is too large for {method}: {self.units} units with up to {degree} steps each have "
+                f"{degree**self.units:,} joint moves, and its limit is {MAX_LISTED_MOVES:,}. Use --method search"
+            )
+
     @cached_property
     def extent(self) -> Extent:
         board, size = self.board, self.board.size
@@ -142,15 +181,17 @@ class PursuitGame(Game, Rules):
         places = -(-math.comb(size + self.units - 1, self.units) // len(self.tables.group))
         return Extent(size, len(board.step_end), kinds, degree**self.units, branches, places * (self.horizon or 1))
 
-    def opening(self, position: Any = None, belief: Any = None, left: int | None = None) -> Stage:
+    def situation(self, position: Any, belief: Any) -> tuple[tuple[int, ...], Floats]:
+        """A user's position and belief as numbers; by default the game's own."""
         units = self.team if position is None else self.numbers(position, "position")
         if len(units) != self.units:
             raise InputError(f"position: the team has {self.units} units; got {len(units)} vertices")
         if position is None and belief is None:
-            mass = self.belief
-        else:
-            mass = self.belief_from("uniform" if belief is None else belief, units)
-        return self.tables.opening(units, mass, self.rounds_left(left))
+            return units, self.belief
+        return units, self.belief_from("uniform" if belief is None else belief, units)
+
+    def opening(self, position: Any = None, belief: Any = None, left: int | None = None) -> Stage:
+        return self.tables.opening(*self.situation(position, belief), self.rounds_left(left))
 
     def is_position(self, position: Position) -> bool:
         place = position.place
@@ -201,12 +242,6 @@ class PursuitGame(Game, Rules):
         if units is not None and len(team) != size:
             raise InputError(f"start names {len(team)} vertices, but units is {size}")
         whole_number("the number of units in start", len(team), 1, MAX_UNITS)
-        degree = max(map(len, self.board.steps))
-        if degree ** len(team) > MAX_JOINT_MOVES:
-            raise InputError(
-                f"the game is too large: {len(team)} units with up to {degree} steps each have "
-                f"{degree ** len(team):,} joint moves, and the limit is {MAX_JOINT_MOVES:,}. Use fewer units"
-            )
         return team
 
     def _most_central(self) -> int:
@@ -231,8 +266,8 @@ def _simple_copy(graph: nx.Graph, directed: bool | None) -> nx.Graph:
             f"the game is too large: the map has {len(graph):,} vertices, and the limit is {MAX_VERTICES:,}. "
             "Use a coarser map (for an occupancy map, --cell)"
         )
-    copy = nx.DiGraph() if (graph.is_directed() if directed is None else directed) else nx.Graph()
-    copy.graph.update(graph.graph)
-    copy.add_nodes_from(graph.nodes(data=True))
-    copy.add_edges_from((vertex, end) for vertex in graph for end in graph[vertex])
-    return nx.freeze(copy)
+    simple = nx.DiGraph() if (graph.is_directed() if directed is None else directed) else nx.Graph()
+    simple.graph.update(graph.graph)
+    simple.add_nodes_from(graph.nodes(data=True))
+    simple.add_edges_from((vertex, end) for vertex in graph for end in graph[vertex])
+    return nx.freeze(simple)

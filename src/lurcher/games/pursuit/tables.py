@@ -13,7 +13,7 @@ from lurcher.games.pursuit.evasion import NEVER, Evasion
 from lurcher.games.pursuit.rules import HIDDEN
 from lurcher.games.pursuit.symmetry import Permutation
 from lurcher.games.stage import UNSEEN, Branch, Channel, Mirror, Move, Position, Stage, dealt, opening_stage
-from lurcher.ragged import Floats
+from lurcher.ragged import Floats, Ints
 
 
 class _Kinds(NamedTuple):
@@ -65,7 +65,7 @@ class PursuitTables:
             passed = tuple(sorted(extra.of_step[s] for s in board.passing(units, to) if s in extra.of_step))
             if (there, passed) not in moves:
                 moves[there, passed] = self._move(to, there, passed, extra, position.left)
-        ceiling = self._ceiling(position, len(extra.ends))
+        ceiling = self.ceiling(self.first_risks(units), position.left)
         mirrors = self._mirrors(units, extra)
         return Stage(self.discount, board.step_start, kind, ceiling, tuple(moves.values()), mirrors)
 
@@ -101,10 +101,22 @@ class PursuitTables:
             self._channels[key] = Channel(kinds, states, np.ones(len(kinds)), shape)
         return self._channels[key]
 
-    def _ceiling(self, position: Position, extra: int) -> Floats:
-        rounds = np.concatenate([self.evasion.first_risk(position.place), np.ones(extra, np.int16)])
-        last = NEVER - 1 if position.left is None else position.left
-        return np.where(rounds <= last, self.discount ** rounds.astype(float), 0.0)
+    def first_risks(self, units: tuple[int, ...]) -> Ints:
+        """Per kind, the first round in which she can be captured if she lands so and then flees."""
+        return np.concatenate([self.evasion.first_risk(units), np.ones(len(self.board.passable(units)), np.int16)])
+
+    def ceiling(self, first_risks: Ints, left: int | None) -> Floats:
+        return np.where(
+            first_risks <= (NEVER - 1 if left is None else left), self.discount ** first_risks.astype(float), 0.0
+        )
+
+    def fleeing(self, units: tuple[int, ...], left: int | None) -> Floats:
+        """Per vertex, the most that he earns if she flees from there. It needs no table."""
+        board = self.board
+        risks = self.evasion.first_risk(units)[board.step_end]
+        for origin, end in board.passable(units):
+            risks[board.step_start[origin] + board.steps[origin].index(end)] = 1
+        return self.ceiling(np.maximum.reduceat(risks, board.step_start[:-1]), left)
 
     def _mirrors(self, units: tuple[int, ...], extra: _Kinds) -> tuple[Mirror, ...]:
         mirrors = []

@@ -65,7 +65,7 @@ class MapView {
     this.arrows = shape(above, "g", { class: "arrow" });
     drawLabels(above, board, points, radius, width, height);
     this.side = clamp(1.3 * radius, 15, 28);
-    this.units = board.start.map((_, unit) => this.token(above, "unit", board.start.length > 1 ? UNIT_LETTERS[unit] : ""));
+    this.units = board.start.map((_, unit) => this.token(above, "unit", board.start.length > 1 ? UNIT_LETTERS[unit % 26] : ""));
     this.evader = this.token(above, "evader", "");
     byId("zoom-in").disabled = this.zoom >= MOST_ZOOM;
     byId("zoom-out").disabled = this.zoom <= 1;

@@ -16,10 +16,11 @@ class Play {
     this.reset();
   }
 
-  /** `frame` relabels the map's vertices as those of the plan's current node. */
+  /** `frame` relabels the map's vertices as those of the plan's current node. `places` are those of free units on the patrol. */
   reset() {
     const { start, names } = this.board;
     Object.assign(this, { units: start, evader: null, round: 0, outcome: null, frame: [...names.keys()] });
+    this.places = start.map(() => null);
   }
 
   enter() { this.show(); }
@@ -44,14 +45,26 @@ class Play {
   /** The node's moves, with `to` in the order of the units on the screen. */
   get moves() {
     if (this.evader === null || this.outcome) return [];
-    const { units, frame, board: { steps } } = this;
-    if (this.node === IDLING) return [[1, units.map((at) => (steps[at].includes(at) ? at : steps[at][0])), []]];
-    const order = [...units.keys()].sort((a, b) => frame[units[a]] - frame[units[b]]);
-    return this.plan.nodes[this.node].map(([chance, ...rest]) => [
+    const { units, frame, places, plan: { patrol } } = this;
+    const order = [...units.keys()].filter((unit) => places[unit] === null).sort((a, b) => frame[units[a]] - frame[units[b]]);
+    return (this.node === IDLING ? [[1]] : this.plan.nodes[this.node]).map(([chance, ...rest]) => [
       chance,
-      units.map((_, unit) => frame.indexOf(rest[order.indexOf(unit)])),
-      rest.slice(units.length),
+      places.map((place, unit) => (place === null ? frame.indexOf(rest[order.indexOf(unit)]) : patrol.vertex[patrol.following[place]])),
+      rest.slice(order.length),
     ]);
+  }
+
+  /** The free units have taken a step. Those that the new node does not rely on join them. */
+  letGo() {
+    const { units, frame, plan: { patrol } } = this, relied = [...(this.plan.at[this.node] ?? [])];
+    const places = this.places.map((place) => (place === null ? null : patrol.following[place]));
+    units.forEach((vertex, unit) => {
+      if (places[unit] !== null) return;
+      const slot = relied.indexOf(frame[vertex]), entries = patrol.entries[vertex];
+      if (slot >= 0) relied.splice(slot, 1);
+      else places[unit] = entries.find((place) => !places.includes(place)) ?? entries[0];
+    });
+    this.places = places;
   }
 
   go(vertex) {
@@ -77,9 +90,10 @@ class Play {
   judge(links, passed) {
     const { board, evader, round } = this, { caught, seen } = watch(board, this.units);
     this.seen = seen.includes(evader);
-    const link = rising(seen.map((vertex) => this.frame[vertex])).indexOf(this.frame[evader]) + 1;
-    const [node = IDLING, symmetry = 0] = links.slice(2 * link);
+    const link = links.findIndex((vertex, n) => n % 3 === 0 && this.seen && vertex === this.frame[evader]);
+    const [, node = IDLING, symmetry = 0] = links.slice(Math.max(link, 0));
     Object.assign(this, { node, frame: this.frame.map((vertex) => this.plan.group[symmetry][vertex]) });
+    this.letGo();
     if (passed || caught.has(evader)) this.end(`Captured in round ${round}`, board.discount ** round);
     else if (fate(board, this.units, evader) === ESCAPED) this.end(`You escaped in round ${round}`, 0);
     else if (round === board.horizon) this.end(`Time is up after round ${round}`, 0);

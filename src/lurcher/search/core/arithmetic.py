@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from lurcher.native.kernels import kernel
+from lurcher.native.loops import clear, copy
 from lurcher.native.machine import call_python, fence
 from lurcher.native.records import Reals
-from lurcher.native.vectors import Vector, at_least, clear, copy, where_below
+from lurcher.native.vectors import Vector, at_least, where_below
 from lurcher.search.records.nodes import Branch, Links, Move, PackedStage
 from lurcher.search.records.worker import Worker
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from lurcher.native.heap import allocate
 from lurcher.native.kernels import kernel
 from lurcher.native.machine import fence, lock, unlock
 from lurcher.native.records import Ints, Reals, ShortReals
 from lurcher.native.vectors import SHORT_LANES, any_above, load, store, zeros
 from lurcher.search import tuning
-from lurcher.search.core.heap import allocate
 from lurcher.search.records.nodes import Entries, Entry, Node, NodeSet
 from lurcher.search.records.worker import Scan, Worker
 
@@ -94,7 +94,7 @@ def _roomier(worker: Worker, old: NodeSet, width: int, wanted: int) -> NodeSet:
         kept += old.entries[index].used >= since
     capacity = (kept + kept // 8 + wanted + SHORT_LANES - 1) & -SHORT_LANES
     tiles_at = _SET_BYTES + capacity * _ENTRY_BYTES
-    node_set = NodeSet(allocate(worker, tiles_at + 64 + 4 * capacity * (width + 1)))
+    node_set = NodeSet(allocate(worker.address, tiles_at + 64 + 4 * capacity * (width + 1)))
     node_set.capacity, node_set.width, node_set.clock = capacity, width, old.clock
     node_set.entries = Entries(node_set.address + _SET_BYTES)
     node_set.tiles = ShortReals((node_set.address + tiles_at + 63) & -64)

@@ -11,9 +11,9 @@ from lurcher.games.game import Game
 from lurcher.games.stage import OPENING
 from lurcher.monitor import Monitor
 from lurcher.native.arena import Arena
-from lurcher.native.kernels import prepare
+from lurcher.native.heap import free_unmarked
 from lurcher.native.records import Record
-from lurcher.search.core import heap
+from lurcher.search.core.census import Census, mark
 from lurcher.search.engine import rescue, tasks, transfer
 from lurcher.search.engine.packing import Packer
 from lurcher.search.engine.workers import new_worker
@@ -37,11 +37,12 @@ class Engine:
 
         self.game, self.packer, self._arena = game, Packer(game), Arena()
         self._failure: BaseException | None = None
+        self.moves_built, self.most_moves = 0, math.inf  # at the kernels' request; past the most, they stop
         self._callbacks: list[Any] = []
         self.search = self._arena.record(
             Search,
             root=self.packer.stage(OPENING),
-            build_table=self._callback(lambda _worker, stage: self.packer.make_ready(stage)),
+            build_table=self._callback(self._build),
             rescue_cover=self._callback(lambda worker, stage: rescue.rescue_cover(worker, stage, seconds_left())),
             rescue_mix=self._callback(lambda worker, stage: rescue.rescue_mix(worker, stage, seconds_left())),
             is_coarse=int(monitor.settings.gap / game.scale > _COARSE_GAP * game.rounds),
@@ -58,8 +59,14 @@ class Engine:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def stop(self) -> None:
+        self.search.stop = 1
+
+    def close(self) -> None:
         for worker in self.workers:
-            heap.free_unmarked(worker.address, 0)
+            free_unmarked(worker.address, 0)
         self._callbacks.clear()
 
     @property
@@ -87,7 +94,7 @@ class Engine:
     def collect_garbage(self) -> None:
         self._census(Arena())
         for worker in self.workers:
-            heap.free_unmarked(worker.address, 0)
+            free_unmarked(worker.address, 0)
 
     def certificate(self) -> Certificate:
         """Both controllers, with all that the node sets offer, for resuming and for bounds at other beliefs."""
@@ -97,7 +104,7 @@ class Engine:
         landings = _zeros(transfer.FlatLandings, census, transfer.LANDING_LENGTHS)
         transfer.write_out(census.address, _addresses(arena, plans), _addresses(arena, landings))
         for worker in self.workers:
-            heap.free_unmarked(worker.address, 1)
+            free_unmarked(worker.address, 1)
         used = np.union1d(plans["position"], landings["position"])
         for table in (plans, landings):
             table["position"] = np.searchsorted(used, table["position"]).astype(np.int32)
@@ -117,9 +124,15 @@ class Engine:
         flat = _addresses(arena, plans), _addresses(arena, landings)
         transfer.read_in(self.workers[0].address, census.address, *flat, stages.address)
 
-    def _census(self, arena: Arena) -> heap.Census:
+    def _build(self, _worker: Worker, stage: PackedStage) -> None:
+        self.packer.make_ready(stage)
+        self.moves_built += stage.move_count
+        if self.moves_built > self.most_moves:
+            self.stop()
+
+    def _census(self, arena: Arena) -> Census:
         census = _empty_census(arena, sum(worker.blocks for worker in self.workers))
-        heap.mark(census.address, self.search.address, self.packer.ready_stages(arena).address, len(self.packer.ready))
+        mark(census.address, self.search.address, self.packer.ready_stages(arena).address, len(self.packer.ready))
         return census
 
     def _callback(self, function: Callable[[Worker, PackedStage], None]) -> int:
@@ -139,11 +152,11 @@ def _depth(game: Game) -> int:
     return int(min(rounds, game.horizon or math.inf, _DEEPEST)) + 3
 
 
-def _empty_census(arena: Arena, room: int) -> heap.Census:
-    return arena.record(heap.Census, plans=arena.array(Nodes, room), landings=arena.array(Nodes, room))
+def _empty_census(arena: Arena, room: int) -> Census:
+    return arena.record(Census, plans=arena.array(Nodes, room), landings=arena.array(Nodes, room))
 
 
-def _zeros(flat: type[Record], census: heap.Census, lengths: dict[str, str]) -> dict[str, Any]:
+def _zeros(flat: type[Record], census: Census, lengths: dict[str, str]) -> dict[str, Any]:
     counts = {name: getattr(census, counted) for counted, names in lengths.items() for name in names.split()}
     fields = flat.FIELDS.items()
     return {name: np.zeros(counts[name] + name.endswith("_start"), _TYPES[kind]) for name, (_, kind) in fields}
@@ -158,8 +171,5 @@ def _addresses(arena: Arena, arrays: dict[str, Any]) -> int:
     return arena.ints([array.ctypes.data for array in arrays.values()]).address
 
 
-def prepare_kernels(monitor: Monitor, resuming: bool) -> None:
-    """Gets the kernels ready before the clock starts."""
-    needed = [tasks.perform, heap.mark, heap.free_unmarked, transfer.write_out, *[transfer.read_in] * resuming]
-    words = "Compiling the search for this machine. This happens once, and takes about 15 s."
-    prepare(needed, lambda: monitor.notice(words))
+def entry_points(resuming: bool) -> list[Any]:
+    return [tasks.perform, mark, free_unmarked, transfer.write_out, *[transfer.read_in] * resuming]

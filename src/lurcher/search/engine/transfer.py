@@ -5,7 +5,7 @@ from __future__ import annotations
 from lurcher.native.kernels import entry_point, kernel
 from lurcher.native.records import Ints, Reals, Record, ShortInts
 from lurcher.search.core.arithmetic import carry
-from lurcher.search.core.heap import Census
+from lurcher.search.core.census import Census
 from lurcher.search.core.node_sets import offer_node
 from lurcher.search.lower.plans import add_choice, new_plan
 from lurcher.search.records.nodes import Cover, Node, PackedStages

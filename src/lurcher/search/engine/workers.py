@@ -2,8 +2,9 @@
 
 from lurcher.games.game import Extent
 from lurcher.native.arena import Arena
+from lurcher.native.loops import padded
 from lurcher.native.records import Ints, Reals, ShortReals
-from lurcher.native.vectors import SHORT_LANES, padded
+from lurcher.native.vectors import SHORT_LANES
 from lurcher.search.core.node_sets import MOST_FOUND
 from lurcher.search.lower.mix_simplex import SPARE_COLUMNS
 from lurcher.search.records.nodes import Choices, Link, Links, Parts

@@ -12,8 +12,9 @@ Variables are numbered: one slack per row (the last is for the chances), one per
 from __future__ import annotations
 
 from lurcher.native.kernels import kernel
+from lurcher.native.loops import add_scaled, clear, copy, dot, lowest, padded
 from lurcher.native.records import Reals
-from lurcher.native.vectors import LANES, add_scaled, clear, copy, dot, load, lowest, padded, store
+from lurcher.native.vectors import LANES, load, store
 from lurcher.search.core.arithmetic import cheapest_option, jitter, room_to_fall, stopping
 from lurcher.search.records.nodes import PackedStage
 from lurcher.search.records.programs import MixLP

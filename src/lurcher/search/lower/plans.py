@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from lurcher.native.heap import allocate
 from lurcher.native.kernels import kernel
+from lurcher.native.loops import add_scaled, clear, copy, dot, padded
 from lurcher.native.machine import call_python
 from lurcher.native.records import WORD, Reals
-from lurcher.native.vectors import add_scaled, clear, copy, dot, padded
 from lurcher.search import tuning
 from lurcher.search.core.arithmetic import HUGE, add_payoff, carry, cheapest_option, reward, stopping, usable
-from lurcher.search.core.heap import allocate
 from lurcher.search.core.node_sets import find_best, offer_node
 from lurcher.search.lower.mix_simplex import add_column, drop_columns, open_lp, run_simplex, write_proposal
 from lurcher.search.records.nodes import Choice, Choices, Link, Links, Node, PackedStage
@@ -22,7 +22,7 @@ def new_plan(worker: Worker, stage: PackedStage, choices: int, links: int) -> No
     """A plan that promises 0, with room for its choices; the first choice has the room for all links."""
     choices_at = _NODE_BYTES + padded(stage.states) * WORD
     links_at = choices_at + choices * _CHOICE_BYTES
-    plan = Node(allocate(worker, links_at + links * _LINK_BYTES))
+    plan = Node(allocate(worker.address, links_at + links * _LINK_BYTES))
     plan.stage, plan.values = stage, Reals(plan.address + _NODE_BYTES)
     plan.choices = Choices(plan.address + choices_at)
     plan.choices[0].links = Links(plan.address + links_at)

@@ -7,6 +7,7 @@ thread runs. Writers hold the lock of the stage that they change.
 
 from __future__ import annotations
 
+from lurcher.native.heap import Block
 from lurcher.native.records import Array, Ints, Reals, Record, Rows, ShortInts, ShortReals
 
 
@@ -63,14 +64,6 @@ class PackedStage(Record):
 
 
 class PackedStages(Array[PackedStage]): ...
-
-
-class Block(Record):
-    """The head of everything on the heap."""
-
-    next: Block
-    size: int
-    mark: int  # during a collection: 0, or 1 + its number among the reachable
 
 
 class Link(Record):

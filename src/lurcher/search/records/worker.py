@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from lurcher.native.heap import Heap
 from lurcher.native.records import Ints, Reals, Record, Rows, ShortReals
 from lurcher.search.records.draft import Draft, Scratch
-from lurcher.search.records.nodes import Block, Link, Links, Node, Nodes, PackedStage, PackedStages
+from lurcher.search.records.nodes import Link, Links, Node, Nodes, PackedStage, PackedStages
 from lurcher.search.records.programs import CoverLP, MixLP
 
 
@@ -51,14 +52,10 @@ class Search(Record):
     draft: Draft
 
 
-class Worker(Record):
+class Worker(Heap):
     """One thread's heap, settings and scratch space."""
 
     search: Search
-    heap: Block
-    blocks: int
-    allocated: int
-    held: int  # a lock to let go of if memory runs out
     random: int
     work: float  # a count of effort that, unlike time, is the same in every run
     tolerance: float

@@ -9,18 +9,19 @@ from lurcher.native.arena import Arena
 from lurcher.native.records import Ints, ShortReals
 from lurcher.search.draft import tuning
 from lurcher.search.engine import tasks
-from lurcher.search.engine.pool import Pool
+from lurcher.search.engine.engine import Engine
 from lurcher.search.records.draft import SPARE_ROWS, TILE, Batch, Batches, Draft, Scratch, Support
 from lurcher.search.records.nodes import Nodes, NodeSet, PackedStage
 from lurcher.search.records.worker import Worker
+from lurcher.search.schedule.pool import Pool
 
 Fields = dict[str, np.ndarray]
 
 
 class Drafter:
-    def __init__(self, pool: Pool, stages: list[PackedStage]) -> None:
+    def __init__(self, pool: Pool, engine: Engine, stages: list[PackedStage]) -> None:
         """The stages must be all that can be reached, in the order of their numbers."""
-        self._pool, self._engine, self._stages = pool, pool.engine, stages
+        self._pool, self._engine, self._stages = pool, engine, stages
         self._random, self._home = np.random.default_rng(pool.monitor.settings.seed), Arena()
         self._draft = self._engine.search.draft = self._home.record(Draft, count=len(stages))
         self.counts: np.ndarray | None = None  # of the nodes at each stage
@@ -112,8 +113,10 @@ class Drafter:
             stage.landings = node_set
 
     def _go_round(self, task: int, tolerance: float = 0.0, times: int = 1) -> None:
-        self._draft.turn = 0
-        self._pool.run(lambda worker: self._engine.perform(worker, task, tolerance, times * len(self._stages)))
+        engine, self._draft.turn = self._engine, 0
+        self._pool.run(
+            lambda thread: engine.perform(engine.workers[thread], task, tolerance, times * len(self._stages))
+        )
 
     def _fill_batch(self, arena: Arena, stage: PackedStage, count: int) -> None:
         batch, size = self._draft.batches[stage.number], -(-count // TILE) * TILE

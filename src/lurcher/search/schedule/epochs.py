@@ -10,24 +10,25 @@ import numpy as np
 
 from lurcher.ragged import Ints
 from lurcher.search.draft import tuning
-from lurcher.search.engine.pool import Pool
+from lurcher.search.engine.engine import Engine
 from lurcher.search.records.draft import TILE
 from lurcher.search.records.nodes import PackedStage
 from lurcher.search.records.worker import Worker
 from lurcher.search.schedule.draft_costs import DraftCosts
 from lurcher.search.schedule.drafter import Drafter
 from lurcher.search.schedule.effort import Schedule
+from lurcher.search.schedule.pool import Pool
 
 
 class Epochs:
-    def __init__(self, pool: Pool, stages: list[PackedStage], schedule: Schedule) -> None:
+    def __init__(self, pool: Pool, engine: Engine, stages: list[PackedStage], schedule: Schedule) -> None:
         self._pool, self._schedule, self._effort = pool, schedule, schedule.drafting
-        self._drafter, self._costs = Drafter(pool, stages), DraftCosts(stages, pool.engine.game)
+        self._drafter, self._costs = Drafter(pool, engine, stages), DraftCosts(stages, engine.game)
         self._counts: Ints = np.ones(len(stages), int)
         self._counts[1:] = np.clip(tuning.FIRST_COMMIT // self._costs.commit_effort(self._counts), 2, TILE)
         # Seconds per unit of estimated effort, with all threads at work; measured from the first epoch on.
-        self._step_pace = self._commit_pace = 1e-9 / len(pool.engine.workers)
-        self._best = pool.engine.first_upper
+        self._step_pace = self._commit_pace = 1e-9 / pool.threads
+        self._engine, self._best = engine, engine.first_upper
         schedule.draft_share = tuning.FIRST_SHARE
 
     def begin(self) -> bool:
@@ -68,8 +69,8 @@ class Epochs:
         """Commits if that may pay, and sets the draft's share of the next epoch."""
         pool, effort, costs = self._pool, self._effort, self._costs
         stepped = self._drafter.iterations * costs.iteration_effort(self._counts)
-        self._step_pace = (effort.seconds - self._stepping) / len(pool.engine.workers) / (1 + stepped)
-        (lower, upper), price = pool.engine.bounds, self._drafter.estimate
+        self._step_pace = (effort.seconds - self._stepping) / pool.threads / (1 + stepped)
+        (lower, upper), price = self._engine.bounds, self._drafter.estimate
         cost = effort.spent - self._spent + costs.commit_effort(self._counts)
         if price < upper:
             began = pool.monitor.seconds

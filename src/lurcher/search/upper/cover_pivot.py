@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from lurcher.native.kernels import kernel
-from lurcher.native.vectors import LANES, add_scaled, clear, load, lowest, padded, store
+from lurcher.native.loops import add_scaled, clear, lowest, padded
+from lurcher.native.vectors import LANES, load, store
 from lurcher.search.core.arithmetic import HUGE, room_to_fall
 from lurcher.search.records.programs import CoverLP
 

@@ -14,8 +14,9 @@ Every iterate is a legal cover, so it may stop as soon as the cost is low enough
 from __future__ import annotations
 
 from lurcher.native.kernels import kernel
+from lurcher.native.loops import clear, copy, dot, fill, lowest, padded
 from lurcher.native.records import Reals
-from lurcher.native.vectors import LANES, at_most, clear, copy, dot, fill, load, lowest, padded, store, zeros
+from lurcher.native.vectors import LANES, at_most, load, store, zeros
 from lurcher.search.core.arithmetic import HUGE, cheapest_option, jitter, stopping
 from lurcher.search.core.node_sets import MOST_FOUND, find_best
 from lurcher.search.records.nodes import Cover, Node, PackedStage

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from lurcher.native.heap import allocate
 from lurcher.native.kernels import kernel
+from lurcher.native.loops import clear
 from lurcher.native.machine import call_python
 from lurcher.native.records import WORD, Reals, ShortInts
-from lurcher.native.vectors import clear
 from lurcher.search.core.arithmetic import cheapest_option, stopping, storable, usable
-from lurcher.search.core.heap import allocate
 from lurcher.search.records.nodes import Cover, PackedStage, Part, Parts
 from lurcher.search.records.worker import Worker
 from lurcher.search.upper.cover_simplex import open_lp, run_simplex, write_proposal
@@ -19,7 +19,7 @@ _COVER_BYTES, _PART_BYTES = Cover.BYTES, Part.BYTES
 def new_cover(worker: Worker, parts: int, routes: int, shared: int) -> Cover:
     shares_at = _COVER_BYTES + parts * _PART_BYTES
     routes_at = shares_at + shared * WORD
-    cover = Cover(allocate(worker, routes_at + 4 * routes))
+    cover = Cover(allocate(worker.address, routes_at + 4 * routes))
     cover.part_count, cover.parts = parts, Parts(cover.address + _COVER_BYTES)
     cover.route_count, cover.routes = routes, ShortInts(cover.address + routes_at)
     cover.shares = Reals(cover.address + shares_at)

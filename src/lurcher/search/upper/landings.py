@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from lurcher.native.heap import allocate
 from lurcher.native.kernels import kernel
+from lurcher.native.loops import dot, padded
 from lurcher.native.machine import fence, lock, prefetch, unlock
 from lurcher.native.records import WORD, Reals
-from lurcher.native.vectors import dot, padded
 from lurcher.search.core.arithmetic import HUGE, carry, made_ready, reward, stopping
-from lurcher.search.core.heap import allocate
 from lurcher.search.core.node_sets import copy_price
 from lurcher.search.records.nodes import Cover, Covers, Node, PackedStage
 from lurcher.search.records.worker import Worker
@@ -25,7 +25,7 @@ def ceiling_price(node: Node) -> float:
 def new_landing(worker: Worker, stage: PackedStage, mass: Reals) -> Node:
     """A landing with no covers yet, at the price that the ceilings alone guarantee."""
     covers_at = _NODE_BYTES + padded(stage.kinds) * WORD
-    node = Node(allocate(worker, covers_at + stage.branch_count * WORD))
+    node = Node(allocate(worker.address, covers_at + stage.branch_count * WORD))
     node.stage, node.values, node.covers = stage, Reals(node.address + _NODE_BYTES), Covers(node.address + covers_at)
     for kind in range(stage.kinds):
         node.values[kind] = mass[kind]

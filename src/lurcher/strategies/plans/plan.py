@@ -1,31 +1,40 @@
 """A pursuer's finite controller in the map's own names, and its JSON. See docs/formats.md."""
 
 import contextlib
+import dataclasses
 import itertools
 import json
 import numbers
 import os
+import re
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from lurcher.errors import InputError
 from lurcher.files import FilePath, write_atomically
-from lurcher.ragged import Floats, Ints, span
+from lurcher.games.pursuit.board import FREE
+from lurcher.ragged import Floats, Ints, gather, owners, span, starts
 
-VERSION = 1
+VERSIONS = (1, 2)
 MAX_FILE_BYTES = 1 << 30
+_COLUMNS = ("at", "chance", "to", "next", "seen_vertex", "seen_node")
 _NODES_AT_ONCE = 20_000
 _SUM_TOLERANCE = 1e-5  # allows for probabilities printed with six decimals
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """Nodes and their moves as flat arrays, with vertices as indices into `names`. `to_dict` is the public view."""
+    """Nodes and their moves as flat arrays, with vertices as indices into `names`. `to_dict` is the public view.
+
+    In version 2, a row of units may end in `FREE`.
+    """
 
     names: tuple[str, ...]
     start: int
@@ -38,6 +47,8 @@ class Plan:
     seen_start: Ints  # per move
     seen_vertex: Ints
     seen_node: Ints
+    version: int = 1
+    value: float | None = None  # what it is proven to earn, if it was exported
 
     def __len__(self) -> int:
         return len(self.at)
@@ -46,8 +57,61 @@ class Plan:
         return f"Plan({len(self):,} nodes, {len(self.chance):,} moves)"
 
     def __eq__(self, other: object) -> bool:
+        names = [field.name for field in fields(self) if field.name not in ("version", "value")]
         return isinstance(other, Plan) and all(
-            np.array_equal(getattr(self, field.name), getattr(other, field.name)) for field in fields(self)
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in names
+        )
+
+    @property
+    def is_whole(self) -> np.ndarray:
+        """For each node, whether it relies on every unit."""
+        return self.at[:, -1] != FREE
+
+    @property
+    def roots(self) -> Ints:
+        return np.unique([self.start, *self.start_seen.values()])
+
+    def links(self) -> tuple[Ints, Ints]:
+        """The move and the next node of every link: first each move's `next`, then all sightings."""
+        return np.append(np.arange(len(self.next)), owners(self.seen_start)), np.append(self.next, self.seen_node)
+
+    def relinked(self, nodes: Ints) -> "Plan":
+        """With other next nodes, in the order of `links`."""
+        return dataclasses.replace(self, next=nodes[: len(self.next)], seen_node=nodes[len(self.next) :])
+
+    def joined(self, more: "Plan") -> "Plan":
+        """With the nodes of another after its own, and that one's start. No link is renumbered."""
+        both: Any = {key: np.concatenate([getattr(self, key), getattr(more, key)]) for key in _COLUMNS}
+        for key in ("move_start", "seen_start"):
+            both[key] = np.append(getattr(self, key), getattr(self, key)[-1] + getattr(more, key)[1:])
+        return dataclasses.replace(self, start=more.start, start_seen=more.start_seen, **both)
+
+    def reachable(self) -> "Plan":
+        """Without the moves of no chance, and the nodes that nothing else leads to. The start comes first."""
+        (move, node), mover, size = self.links(), owners(self.move_start), len(self)
+        is_live = self.chance[move] > 0
+        roots = [self.start, *self.start_seen.values()]
+        ends = np.append(mover[move[is_live]], [size] * len(roots)), np.append(node[is_live], roots)
+        arcs = sparse.csr_array((np.ones(len(ends[0])), np.array(ends, np.int32)), shape=(size + 1, size + 1))
+        order = csgraph.breadth_first_order(arcs, size, return_predecessors=False)[1:]
+        order = np.append(self.start, order[order != self.start])
+        number = np.zeros(size, np.int32)
+        number[order] = np.arange(len(order))
+        moves, mover = gather(self.move_start, order)
+        moves, mover = moves[self.chance[moves] > 0], mover[self.chance[moves] > 0]
+        seen, watcher = gather(self.seen_start, moves)
+        return dataclasses.replace(
+            self,
+            start=0,
+            start_seen={vertex: number.item(root) for vertex, root in self.start_seen.items()},
+            at=self.at[order],
+            move_start=starts(mover, len(order)),
+            chance=self.chance[moves],
+            to=self.to[moves],
+            next=number[self.next[moves]],
+            seen_start=starts(watcher, len(moves)),
+            seen_vertex=self.seen_vertex[seen],
+            seen_node=number[self.seen_node[seen]],
         )
 
     def sightings(self, move: int) -> dict[int, int]:
@@ -71,10 +135,11 @@ class Plan:
 
     def _lines(self, first: int, end: int) -> list[str]:
         """The JSON of some nodes. Encoding them one by one would take minutes for a building."""
-        names = np.array([json.dumps(name) for name in self.names], object)
+        names = np.array([*map(json.dumps, self.names), ""], object)
 
         def listed(teams: Ints) -> list[str]:
-            return list(map(",".join, zip(*names[teams.T].tolist(), strict=True)))
+            rows = map(",".join, zip(*names[teams.T].tolist(), strict=True))
+            return list(rows) if self.version == 1 else [row.rstrip(",") for row in rows]
 
         moves = slice(self.move_start[first], self.move_start[end])
         chances, which = np.unique(self.chance[moves], return_inverse=True)
@@ -92,7 +157,7 @@ class Plan:
 
     def _head(self) -> dict[str, Any]:
         seen = {self.names[vertex]: node for vertex, node in self.start_seen.items()}
-        return {"version": VERSION, "start": self.start, **({"seen": seen} if seen else {})}
+        return {"version": self.version, "start": self.start, **({"seen": seen} if seen else {})}
 
 
 class PlanBuilder:
@@ -100,8 +165,11 @@ class PlanBuilder:
 
     def __init__(self) -> None:
         self.chance = array("d")
-        self._at, self._to, self._next, self._seen_vertex, self._seen_node = (array("i") for _ in range(5))
+        self._at, self._to, self._next, self._seen_vertex, self._seen_node, self._units = (array("i") for _ in range(6))
         self._move_start, self._seen_start = array("q", [0]), array("q", [0])
+
+    def __len__(self) -> int:
+        return len(self._units)
 
     def add_move(self, chance: float, to: Iterable[int], following: int, seen: Mapping[int, int]) -> None:
         self.chance.append(chance)
@@ -112,16 +180,20 @@ class PlanBuilder:
             self._seen_node.extend(seen.values())
         self._seen_start.append(len(self._seen_node))
 
-    def add_node(self, at: Iterable[int]) -> None:
+    def add_node(self, at: Sequence[int]) -> None:
         self._at.extend(at)
+        self._units.append(len(at))
         self._move_start.append(len(self.chance))
 
-    def plan(self, names: Iterable[str], start: int, start_seen: dict[int, int]) -> Plan:
-        at = np.array(self._at).reshape(len(self._move_start) - 1, -1)
-        to = np.array(self._to).reshape(len(self.chance), -1)
+    def plan(self, names: Iterable[str], start: int, start_seen: dict[int, int], units: int = 1) -> Plan:
+        """Rows have room for at least this many units."""
+        is_relied = np.arange(max(units, max(self._units, default=0))) < np.array(self._units)[:, None]
+        is_moved = np.repeat(is_relied, np.diff(self._move_start), axis=0)
+        at, to = np.full(is_relied.shape, FREE, np.int32), np.full(is_moved.shape, FREE, np.int32)
+        at[is_relied], to[is_moved] = self._at, self._to
         moves = np.array(self._move_start), np.array(self.chance), to, np.array(self._next)
-        sightings = map(np.array, (self._seen_start, self._seen_vertex, self._seen_node))
-        return Plan(tuple(names), start, start_seen, at, *moves, *sightings)
+        sightings = np.array(self._seen_start), np.array(self._seen_vertex), np.array(self._seen_node)
+        return Plan(tuple(names), start, start_seen, at, *moves, *sightings, 1 if is_relied.all() else 2)
 
 
 def read_plan(path: FilePath) -> Plan:
@@ -144,7 +216,7 @@ def read_plan(path: FilePath) -> Plan:
 
 def _parse_json(text: bytes) -> Plan:
     """A plan laid out as `Plan.save` does is read node by node, in a fraction of the memory."""
-    if text.startswith(b'{"version":%d,' % VERSION) and text.endswith(b"}\n]}\n"):
+    if re.match(rb'{"version":[12],', text) and text.endswith(b"}\n]}\n"):
         head, _, body = text[:-4].partition(b',"nodes":[\n')
         lines = body.split(b",\n")
         del body
@@ -156,8 +228,8 @@ def _parse_json(text: bytes) -> Plan:
 def parse_plan(data: Any) -> Plan:
     if not isinstance(data, Mapping) or not isinstance(data.get("nodes"), list) or not data["nodes"]:
         raise InputError('a plan is an object with a list of "nodes", at least one')
-    if (version := data.get("version", VERSION)) != VERSION:
-        raise InputError(f"the plan has version {version!r}, and this Lurcher reads version {VERSION}")
+    if (version := data.get("version", 1)) not in VERSIONS:
+        raise InputError(f"the plan has version {version!r}, and this Lurcher reads versions 1 and 2")
     return _Parser(len(data["nodes"])).plan(data, data["nodes"])
 
 
@@ -177,9 +249,10 @@ class _Parser:
     def __init__(self, size: int) -> None:
         self._size, self._builder = size, PlanBuilder()
         self._names: dict[str, int] = {}
-        self._units = 0
+        self._units: int | None = None
 
     def plan(self, data: Mapping[str, Any], nodes: Iterable[Any]) -> Plan:
+        self._version = int(data.get("version", 1))
         start, start_seen = self._index(data.get("start"), '"start"'), self._sightings(data)
         for number, node in enumerate(nodes):
             index = None
@@ -187,6 +260,7 @@ class _Parser:
                 moves = node.get("moves") if isinstance(node, Mapping) else None
                 if not isinstance(moves, list) or not moves or not all(isinstance(move, dict) for move in moves):
                     raise InputError('it needs a list of "moves", at least one, and each an object')
+                self._units = self._units if self._version == 1 else None
                 at = self._team(node, "at")
                 for index, chance in enumerate(checked_chances([move.get("p") for move in moves])):
                     move = moves[index]
@@ -196,7 +270,7 @@ class _Parser:
                 where = f"node {number}" + ("" if index is None else f", move {index}")
                 raise InputError(f"{where}: {error}") from None
             self._builder.add_node(at)
-        return self._builder.plan(self._names, start, start_seen)
+        return dataclasses.replace(self._builder.plan(self._names, start, start_seen), version=self._version)
 
     def _index(self, node: Any, role: str) -> int:
         if not (type(node) is int or isinstance(node, np.integer)) or not 0 <= node < self._size:
@@ -208,11 +282,12 @@ class _Parser:
 
     def _team(self, holder: Mapping[str, Any], key: str) -> list[int]:
         vertices = holder.get(key)
-        if not isinstance(vertices, (list, tuple)) or not vertices:
+        if not isinstance(vertices, (list, tuple)) or (not vertices and self._version == 1):
             raise InputError(f'"{key}" must be a list with one vertex for each unit; got {vertices!r:.40}')
-        self._units = self._units or len(vertices)
+        self._units = len(vertices) if self._units is None else self._units
         if len(vertices) != self._units:
-            raise InputError(f'"{key}" names {len(vertices)} vertices, but the first node has {self._units} units')
+            whose = "the first" if self._version == 1 else "its"
+            raise InputError(f'"{key}" names {len(vertices)} vertices, but {whose} node has {self._units} units')
         try:
             return list(map(self._names.__getitem__, vertices))
         except (KeyError, TypeError):

@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from lurcher.errors import InputError
+from lurcher.games.pursuit.board import FREE
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.pursuit.rules import CAUGHT, ESCAPED
 from lurcher.ragged import Floats, Ints, gather, grouped, owners
@@ -38,9 +39,10 @@ class WorstCase:
         self.later_steps = [(v := np.flatnonzero(degree > n), board.step_start[v] + n) for n in range(1, degree.max())]
         mover, shape = owners(plan.move_start), (len(plan), len(plan))
         self.unseen = sparse.csr_array((game.discount * plan.chance, (mover, plan.next)), shape=shape)
-        links = np.append(mover, mover[owners(plan.seen_start)]), np.append(plan.next, plan.seen_node)
+        move, node = plan.links()
+        links = mover[move], node
         self._links = sparse.csr_array((np.ones(len(links[0])), np.array(links, np.int32)), shape=shape)
-        self._roots = np.unique([plan.start, *plan.start_seen.values()])
+        self.lets_go = (plan.to != FREE).sum(axis=1) > (plan.at != FREE).sum(axis=1)[plan.next]
 
     def values(self) -> Floats:
         """The values at the start of the game."""
@@ -56,13 +58,19 @@ class WorstCase:
                 pass
         return values
 
-    def rounds_backwards(self, values: Floats) -> Iterator[list["Block"]]:
+    def at_start(self, values: Floats) -> Floats:
+        """What the plan earns for each vertex that she starts on."""
+        plan, fates = self.plan, self.game.board.fates(self.game.team)
+        roots = [plan.start_seen.get(vertex, plan.start) for vertex in range(len(fates))]
+        return np.where(fates == CAUGHT, 1.0, values[roots, np.arange(len(fates))])
+
+    def rounds_backwards(self, values: Floats) -> Iterator[list["NodeBlock"]]:
         """Takes the values from the deadline to the start. Before each round's update, yields the nodes it can meet."""
         rounds, discount = self.game.horizon or 0, self.game.discount
         if discount < 1:
             rounds = min(rounds, math.ceil(math.log(ACCURACY) / math.log(max(discount, ACCURACY))))
         distinct: dict[bytes, bytes] = {}
-        keys, nodes = [], self._roots
+        keys, nodes = [], self.plan.roots
         for _ in range(rounds):
             key = nodes.astype(np.int32).tobytes()
             keys.append(distinct.setdefault(key, key))
@@ -74,9 +82,9 @@ class WorstCase:
             for block, earlier in [(block, block.backed_up(values)) for block in blocks]:
                 values[block.nodes] = earlier
 
-    def blocks(self, nodes: Ints) -> list["Block"]:
+    def blocks(self, nodes: Ints) -> list["NodeBlock"]:
         size = max(_BLOCK // len(self.game.board.step_end), 16)
-        return [Block(self, nodes[first : first + size]) for first in range(0, len(nodes), size)]
+        return [NodeBlock(self, nodes[first : first + size]) for first in range(0, len(nodes), size)]
 
     def _layers(self) -> Iterator[tuple[Ints, bool]]:
         """Sets of nodes that lead only into themselves and earlier sets, so that each is settled once."""
@@ -96,8 +104,8 @@ class WorstCase:
             yield nodes[::-1], bool(key % 2)  # plans list nodes as they are reached, so values flow backwards
 
 
-class Block:
-    """One round at some nodes. Sightings and captures by passing are corrections to a blind round."""
+class NodeBlock:
+    """One round at some nodes. Sightings, passing and units that are let go are corrections to a blind round."""
 
     def __init__(self, whole: WorstCase, nodes: Ints) -> None:
         plan, board = whole.plan, whole.game.board
@@ -112,9 +120,16 @@ class Block:
         self._if_seen = plan.seen_node[sightings].astype(np.int64) * board.size + vertex
         self._if_unseen = plan.next[moves[watcher]].astype(np.int64) * board.size + vertex
 
+        leaving = np.flatnonzero(whole.lets_go[moves])
+        taker, taken = np.nonzero(board.fates(plan.to[moves[leaving]]) == CAUGHT)
+        self._taken_cell, self._taken_weight = mover[leaving[taker]] * board.size + taken, weight[leaving[taker]]
+        self._if_not_taken = plan.next[moves[leaving[taker]]].astype(np.int64) * board.size + taken
+
         # Two units on one edge capture her only once.
         steps = np.sort(board.passed_step[plan.at[nodes[mover]], plan.to[moves]], axis=1)
         passer, unit = np.nonzero(np.diff(steps, axis=1, prepend=-1))
+        is_open = board.fates_on(plan.to[moves[passer]], board.step_end[steps[passer, unit]]) != CAUGHT
+        passer, unit = passer[is_open], unit[is_open]
         step = steps[passer, unit].astype(np.int64)
         end, following = board.step_end[step], plan.next[moves[passer]].astype(np.int64)
         if len(sightings):
@@ -131,6 +146,8 @@ class Block:
         if len(self._seen_cell):
             gain = self._seen_weight * (flat[self._if_seen] - flat[self._if_unseen])
             np.add.at(landing.ravel(), self._seen_cell, gain)
+        if len(self._taken_cell):
+            np.add.at(landing.ravel(), self._taken_cell, self._taken_weight * (1 - flat[self._if_not_taken]))
         worth = np.ascontiguousarray(landing.T)[self._whole.game.board.step_end]
         if len(self._passed_cell):
             np.add.at(worth.ravel(), self._passed_cell, self._passed_weight * (1 - flat[self._if_not_passed]))

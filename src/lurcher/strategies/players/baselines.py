@@ -10,7 +10,9 @@ import numpy as np
 
 from lurcher.games.pursuit.board import FAR, Board
 from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.stage import UNSEEN
 from lurcher.strategies.moves import Units, draw
+from lurcher.strategies.players.patrol import round_trip
 from lurcher.strategies.players.policy import Choice, Policy
 
 BASELINES = ("random-walk", "sweep")
@@ -39,6 +41,9 @@ class _Independent(Policy):
     def choices(self, state: Units) -> list[Choice]:
         return [self._choice(picks) for picks in itertools.product(*map(self.options, itertools.count(), state))]
 
+    def expected_moves(self) -> int:
+        return math.prod(map(len, map(self.options, itertools.count(), self.first(UNSEEN))))
+
     def draw(self, state: Units, rng: np.random.Generator) -> Choice:
         return self._choice([draw(self.options(unit, own), rng) for unit, own in enumerate(state)])
 
@@ -63,7 +68,7 @@ class _RandomWalk(_Independent):
         board, game = self.game.board, self.game
         within = board.distance[list(game.team)] <= (board.size if game.horizon is None else game.horizon)
         steps = within @ np.diff(board.step_start)
-        return math.prod(steps.tolist()) // math.factorial(game.units)
+        return max(math.prod(steps.tolist()) // math.factorial(game.units), super().expected_moves())
 
 
 class _Tour(_Independent):
@@ -90,7 +95,11 @@ class _Tour(_Independent):
 
     def expected_moves(self) -> int:
         rounds = math.inf if self.game.horizon is None else self.game.horizon + 1
-        return int(math.prod(2 * min(len(walk), rounds) for walk, _ in self._walks)) if self.game.wait else 0
+        return (
+            int(math.prod(2 * min(len(walk), rounds) for walk, _ in self._walks))
+            if self.game.wait
+            else super().expected_moves()
+        )
 
 
 def _walks(board: Board, start: Units) -> list[tuple[list[int], int]]:
@@ -110,19 +119,5 @@ def _walks(board: Board, start: Units) -> list[tuple[list[int], int]]:
         shares = [share.tolist() or order for share in np.array_split(np.array(order), len(team))]
         cost = [[board.distance[start[unit], share].min() for share in shares] for unit in team]
         for member, share in zip(*linear_sum_assignment(cost), strict=True):
-            walks[team[member]] = _walk(board, start[team[member]], shares[share])
+            walks[team[member]] = round_trip(board, start[team[member]], shares[share])
     return [walks[unit] for unit in range(len(start))]
-
-
-def _walk(board: Board, start: int, share: list[int]) -> tuple[list[int], int]:
-    def go(end: int, must_step: bool) -> None:
-        while must_step or walk[-1] != end:
-            walk.append(min(board.steps[walk[-1]], key=lambda vertex: board.distance[vertex, end]))
-            must_step = False
-
-    entry, walk = int(board.distance[start, share].argmin()), [start]
-    go(share[entry], False)
-    loop = len(walk) - 1
-    for end in share[entry + 1 :] + share[: entry + 1]:
-        go(end, True)
-    return walk[:-1], loop

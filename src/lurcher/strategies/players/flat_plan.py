@@ -1,14 +1,15 @@
 """The solved pursuer as whole arrays. A building's plan has millions of moves, too many to follow one by one."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from lurcher.games.pursuit.board import FREE
 from lurcher.games.stage import UNSEEN
 from lurcher.ragged import Floats, Ints, gather, owners, stacked, starts
-from lurcher.strategies.plans.plan import Plan, PlanBuilder
-from lurcher.strategies.players.policy import Idle
-from lurcher.strategies.players.pursuer import SolvedPolicy
+from lurcher.strategies.plans.plan import Plan
+from lurcher.strategies.players.policy import PartialPolicy
+from lurcher.strategies.players.pursuer import TablePolicy
 from lurcher.strategies.proof.certificate import IDLE
 
 _NODES_AT_ONCE = 20_000
@@ -21,13 +22,13 @@ class FlatPlan(NamedTuple):
     move_start: Ints  # per node
     chance: Floats  # per move; above 0
     to: Ints  # by [move, unit]
-    link_start: Ints  # per move: a link for seeing nothing, then one for each vertex that he can see, rising
+    link_start: Ints  # per move: a link for seeing nothing, then those for sightings
     seen: Ints  # per link
     node: Ints  # per link, or IDLE
     frame: Ints  # per link: the symmetry that relabels this node's vertices as that one's
 
 
-def flattened(policy: SolvedPolicy) -> FlatPlan:
+def flattened(policy: TablePolicy) -> FlatPlan:
     game, plans, positions, frames = policy.game, policy.plans, policy.positions, policy.frames
     chooser = owners(plans.choice_start)
     choices = np.flatnonzero((plans.chance > 0) & (plans.position[chooser] != 0))
@@ -58,18 +59,20 @@ def flattened(policy: SolvedPolicy) -> FlatPlan:
     return FlatPlan(at, move_start, plans.chance[choices] / total[chooser], to, link_start, seen, node, frame)
 
 
-def first_states(policy: SolvedPolicy) -> dict[int, Idle | tuple[int, int]]:
-    """His state at the start, by what he sees: nothing, then each vertex, rising."""
-    game = policy.game
-    return {seen: policy.first(seen) for seen in (UNSEEN, *sorted(game.board.seen(game.team)))}
+def roots(policy: PartialPolicy) -> dict[int, Any]:
+    """His node at the start, by what he sees: nothing, then each vertex, rising."""
+    return {seen: policy.root(seen) for seen in (UNSEEN, *sorted(policy.game.board.seen(policy.game.team)))}
 
 
-def unfolded(policy: SolvedPolicy, most_moves: int) -> Plan | None:
-    """One node for each stored node and frame that can be reached, then the idle ones; None if that is too many."""
+def unfolded(policy: TablePolicy, most_moves: int) -> Plan | None:
+    """One node for each stored node and frame that can be reached; None if that is too many."""
     game, flat = policy.game, flattened(policy)
     origin, then = np.array(policy.frames.origin, np.int32), np.array(policy.frames.then)
     numbering = _Numbering(len(flat.at), len(origin))
-    first = {seen: numbering.of_state(state) for seen, state in first_states(policy).items()}
+    first = {
+        seen: IDLE if root is None else numbering.of_nodes(*np.array(root)[:, None]).item()
+        for seen, root in roots(policy).items()
+    }
     pieces: list[tuple[np.ndarray, ...]] = []
     done, size = 0, 0
     while done < numbering.count:
@@ -80,35 +83,30 @@ def unfolded(policy: SolvedPolicy, most_moves: int) -> Plan | None:
         if size > most_moves:
             return None
         to, frame = origin[frames[mover][:, None], flat.to[moves]], frames[mover][linker]
-        idle, following = flat.node[links] == IDLE, np.empty(len(links), np.int32)
+        idle, following = flat.node[links] == IDLE, np.full(len(links), IDLE, np.int32)
         following[~idle] = numbering.of_nodes(flat.node[links[~idle]], then[frame[~idle], flat.frame[links[~idle]]])
-        teams, team = np.unique(np.sort(to[linker[idle]], axis=1), axis=0, return_inverse=True)
-        following[idle] = np.array([numbering.of_state(Idle(tuple(t))) for t in teams.tolist()])[team.ravel()]
         sighted = flat.seen[links] != UNSEEN
         at, vertices = origin[frames[:, None], flat.at[nodes]], origin[frame[sighted], flat.seen[links[sighted]]]
         counts = np.bincount(mover), np.bincount(linker) - 1
         pieces.append((at, *counts, flat.chance[moves], to, following[~sighted], vertices, following[sighted]))
-    if numbering.idle:
-        idling = _idling(policy, numbering)
-        counts = np.diff(idling.move_start), np.diff(idling.seen_start)
-        pieces.append((idling.at, *counts, idling.chance, idling.to, idling.next, idling.seen_vertex, idling.seen_node))
+    if IDLE in first.values() or any(IDLE in piece[5] or IDLE in piece[7] for piece in pieces):
+        nobody, one, none = np.full((1, game.units), FREE, np.int32), np.ones(1, int), np.zeros(0, np.int32)
+        pieces.append((nobody, one, 0 * one, np.ones(1), nobody, np.full(1, IDLE, np.int32), none, none))
     at, moves, sightings, chance, to, following, vertices, if_seen = map(np.concatenate, zip(*pieces, strict=True))
-    first = {seen: number if number >= 0 else done + ~number for seen, number in first.items()}
-    for numbers in (following, if_seen):
-        numbers[numbers < 0] = done + ~numbers[numbers < 0]
+    first = {seen: done if number == IDLE else number for seen, number in first.items()}
+    following[following == IDLE], if_seen[if_seen == IDLE] = done, done
     move_start, seen_start = np.append(0, moves.cumsum()), np.append(0, sightings.cumsum())
     names = tuple(map(str, game.vertices))
-    return Plan(names, first.pop(UNSEEN), first, at, move_start, chance, to, following, seen_start, vertices, if_seen)
+    rows = at, move_start, chance, to, following, seen_start, vertices, if_seen
+    return Plan(names, first.pop(UNSEEN), first, *rows, version=2)
 
 
 class _Numbering:
-    """Numbers states as they are met: (node, frame) from 0 upward, and idle ones from -1 downward."""
+    """Numbers each (node, frame) as it is met."""
 
     def __init__(self, nodes: int, frames: int) -> None:
         self._frames, self._numbers = frames, np.full(nodes * frames, -1, np.int32)
         self.found, self.count = np.empty(nodes * frames, np.int64), 0
-        self.idle: list[Idle] = []
-        self._idle_numbers: dict[Idle, int] = {}
 
     def of_nodes(self, nodes: Ints, frames: Ints) -> Ints:
         keys = nodes * self._frames + frames
@@ -118,20 +116,10 @@ class _Numbering:
         self.count += len(new)
         return self._numbers[keys]
 
-    def of_state(self, state: Idle | tuple[int, int]) -> int:
-        if not isinstance(state, Idle):
-            return self.of_nodes(np.array(state[:1]), np.array(state[1:])).item()
-        if state not in self._idle_numbers:
-            self._idle_numbers[state] = ~len(self.idle)
-            self.idle.append(state)
-        return self._idle_numbers[state]
 
-
-def _idling(policy: SolvedPolicy, numbering: _Numbering) -> Plan:
-    builder = PlanBuilder()
-    for state in numbering.idle:  # the list grows on the way
-        for chance, to, after in policy.choices(state):
-            following = numbering.of_state(after)
-            builder.add_move(chance, to, following, dict.fromkeys(sorted(policy.game.board.seen(to)), following))
-        builder.add_node(state.units)
-    return builder.plan((), 0, {})
+def flat_of(plan: Plan) -> FlatPlan:
+    """A plan in the map's own labelling, so that every frame is the identity."""
+    move, node = plan.links()
+    order, seen = np.argsort(move, kind="stable"), np.append(np.full(len(plan.next), UNSEEN), plan.seen_vertex)
+    links = starts(move, len(plan.next)), seen[order], node[order], np.zeros(len(order), np.int32)
+    return FlatPlan(plan.at, plan.move_start, plan.chance, plan.to, *links)

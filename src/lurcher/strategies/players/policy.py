@@ -1,16 +1,20 @@
 """A pursuer's strategy as a machine over vertex numbers, and the controller that plays any such machine."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Hashable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lurcher.errors import InputError
+from lurcher.games.pursuit.board import FREE
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.ragged import span
 from lurcher.strategies.moves import Seed, Units, aligned, checked_sighting, draw, generator, merged
 from lurcher.strategies.plans.plan import Plan
+from lurcher.strategies.players.patrol import Patrol
 
 Choice = tuple[float, Units, Any]  # the chance, where each unit goes, and what `following` needs to know
 
@@ -44,37 +48,73 @@ class Policy(ABC):
         return 0
 
 
-class PlanPolicy(Policy):
-    """A state is a node of a plan that has been `fitted`."""
+class State(NamedTuple):
+    node: Any
+    free: Units = ()  # the places of the other units on the patrol
+
+
+class PartialPolicy(Policy):
+    """Some units follow a node, and those that it has let go patrol."""
+
+    @cached_property
+    def patrol(self) -> Patrol:
+        return Patrol(self.game.board)
+
+    @abstractmethod
+    def relied_on(self, node: Any) -> Units: ...
+
+    @abstractmethod
+    def moves(self, node: Any) -> list[Choice]:
+        """Of the units that the node relies on."""
+
+    @abstractmethod
+    def root(self, seen: int) -> Any: ...
+
+    @abstractmethod
+    def linked(self, after: Any, seen: int) -> Any:
+        """The next node."""
+
+    def first(self, seen: int) -> State:
+        return self.entered(self.root(seen), self.game.team, ())
+
+    def at(self, state: State) -> Units:
+        return self.relied_on(state.node) + (state.free and self.patrol.at(state.free))
+
+    def choices(self, state: State) -> list[Choice]:
+        free = state.free and self.patrol.advanced(state.free)
+        others = free and self.patrol.at(free)
+        return [(chance, to + others, (after, to, free)) for chance, to, after in self.moves(state.node)]
+
+    def following(self, after: Any, seen: int) -> State:
+        return self.entered(self.linked(after[0], seen), *after[1:])
+
+    def entered(self, node: Any, arriving: Units, free: Units) -> State:
+        relied_on = self.relied_on(node)
+        if len(relied_on) == len(arriving):
+            return State(node, tuple(sorted(free)))
+        return State(node, self.patrol.joined(free, sorted((Counter(arriving) - Counter(relied_on)).elements())))
+
+
+class PlanPolicy(PartialPolicy):
+    """Plays a plan that has been `fitted`."""
 
     def __init__(self, game: PursuitGame, plan: Plan) -> None:
         super().__init__(game)
         self.plan = plan
 
-    def first(self, seen: int) -> int:
+    def root(self, seen: int) -> int:
         return self.plan.start_seen.get(seen, self.plan.start)
 
-    def at(self, state: int) -> Units:
-        return tuple(self.plan.at[state].tolist())
+    def relied_on(self, node: int) -> Units:
+        return tuple(vertex for vertex in self.plan.at[node].tolist() if vertex != FREE)
 
-    def choices(self, state: int) -> list[Choice]:
-        own = span(self.plan.move_start, state)
-        rows = zip(self.plan.chance[own].tolist(), self.plan.to[own].tolist(), strict=True)
+    def moves(self, node: int) -> list[Choice]:
+        own, units = span(self.plan.move_start, node), len(self.relied_on(node))
+        rows = zip(self.plan.chance[own].tolist(), self.plan.to[own, :units].tolist(), strict=True)
         return [(chance, tuple(to), move) for move, (chance, to) in enumerate(rows, own.start) if chance > 0]
 
-    def following(self, after: int, seen: int) -> int:
+    def linked(self, after: int, seen: int) -> int:
         return self.plan.sightings(after).get(seen, self.plan.next.item(after))
-
-
-class Idle(NamedTuple):
-    """A state in which nothing is promised: each unit waits if it may, and otherwise takes its first edge."""
-
-    units: Units
-
-    def choices(self, game: PursuitGame) -> list[Choice]:
-        steps = game.board.steps
-        to = tuple(unit if unit in steps[unit] else steps[unit][0] for unit in self.units)
-        return [(1.0, to, Idle(tuple(sorted(to))))]
 
 
 class PolicyPursuer:

@@ -1,72 +1,68 @@
-"""The solved pursuer on a map: the certificate's plans, with symmetry undone."""
+"""The solved pursuer on a map: the certificate's team plan, or its tables' plans with symmetry undone."""
 
 from collections.abc import Hashable
 from typing import Any
 
-import numpy as np
-
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.stage import OPENING, UNSEEN
-from lurcher.strategies.moves import Units, draw
+from lurcher.ragged import span
+from lurcher.strategies.moves import Units
 from lurcher.strategies.players.frames import Frames
-from lurcher.strategies.players.policy import Choice, Idle, Policy, PolicyPursuer
+from lurcher.strategies.players.policy import Choice, PartialPolicy, PlanPolicy, PolicyPursuer
 from lurcher.strategies.proof.certificate import IDLE, Certificate
 
 
-class SolvedPolicy(Policy):
-    """A state is (node, frame), or `Idle`."""
+class TablePolicy(PartialPolicy):
+    """A node is (stored node, frame), or None where nothing is promised."""
 
     def __init__(self, game: PursuitGame, certificate: Certificate) -> None:
         super().__init__(game)
         self.plans, self.positions, self.frames = certificate.plans, certificate.positions, Frames(game)
 
-    def first(self, seen: int) -> Any:
-        return self.following((0, self.game.team, self.frames.move(OPENING, 0, 0)[1]), seen)
+    def root(self, seen: int) -> tuple[int, int] | None:
+        return self.linked((0, self.frames.move(OPENING, 0, 0)[1]), seen)
 
-    def at(self, state: Any) -> Units:
-        if isinstance(state, Idle):
-            return state.units
-        node, frame = state
-        origin = self.frames.origin[frame]
-        return tuple(origin[unit] for unit in self.positions[self.plans.position[node]].place)
+    def relied_on(self, node: tuple[int, int] | None) -> Units:
+        if node is None:
+            return ()
+        origin = self.frames.origin[node[1]]
+        return tuple(origin[unit] for unit in self.positions[self.plans.position[node[0]]].place)
 
-    def choices(self, state: Any) -> list[Choice]:
-        if isinstance(state, Idle):
-            return state.choices(self.game)
-        return [self._choice(state, *pick) for pick in self._picks(state[0])]
-
-    def draw(self, state: Any, rng: np.random.Generator) -> Choice:
-        if isinstance(state, Idle):
-            return super().draw(state, rng)
-        return self._choice(state, *draw(self._picks(state[0]), rng))
-
-    def _picks(self, node: int) -> list[tuple[float, int]]:
-        first, end = self.plans.choice_start[node : node + 2].tolist()
-        chances = self.plans.chance[first:end].tolist()
+    def moves(self, node: tuple[int, int] | None) -> list[Choice]:
+        if node is None:
+            return [(1.0, (), (0, {}))]
+        plans, own = self.plans, span(self.plans.choice_start, node[0])
+        position, chances, moves = self.positions[plans.position.item(node[0])], plans.chance[own].tolist(), []
         total = sum(chances)
-        return [(chance / total, choice) for choice, chance in enumerate(chances, first) if chance > 0]
+        for chance, number, link in zip(chances, plans.move[own].tolist(), plans.link_start[own].tolist(), strict=True):
+            if chance > 0:
+                to, branches = self.frames.move(position, node[1], number)
+                moves.append((chance / total, to, (link, branches)))
+        return moves
 
-    def _choice(self, state: tuple[int, int], chance: float, choice: int) -> Choice:
-        plans, (node, frame) = self.plans, state
-        to, branches = self.frames.move(self.positions[plans.position.item(node)], frame, plans.move.item(choice))
-        return chance, to, (plans.link_start.item(choice), to, branches)
-
-    def following(self, after: Any, seen: int) -> Any:
-        if isinstance(after, Idle):
-            return after
-        link, to, branches = after
+    def linked(self, after: Any, seen: int) -> tuple[int, int] | None:
+        link, branches = after
         framed = branches.get(seen)
         if framed is None or (node := self.plans.link_node.item(link + framed.offset)) == IDLE:
-            return Idle(tuple(sorted(to)))
+            return None
         mirror = self.plans.link_mirror.item(link + framed.offset)
         return node, self.frames.mirrored(framed.frame, framed.branch.target, mirror)
+
+
+def solved_policy(game: PursuitGame, certificate: Certificate) -> TablePolicy | PlanPolicy:
+    """The one that earns the certificate's lower bound."""
+    if certificate.team_plan and (
+        certificate.team_plan.lower >= certificate.table_bounds[0] or not certificate.has_tables
+    ):
+        return PlanPolicy(game, certificate.team_plan.plan)
+    return TablePolicy(game, certificate)
 
 
 class SolvedPursuer(PolicyPursuer):
     """Earns at least the result's `lower` against any evader."""
 
     def __init__(self, game: PursuitGame, certificate: Certificate) -> None:
-        super().__init__(SolvedPolicy(game, certificate))
+        super().__init__(solved_policy(game, certificate))
 
     def first_moves(self) -> list[tuple[float, tuple[Hashable, ...]]]:
         """(probability, move) at the start, after the likeliest sighting; this leaves a match undisturbed."""

@@ -28,7 +28,7 @@ class MapEvader(ABC):
         """Begin a match on this vertex."""
         self._at, self._units, self._rng = self.game.number(at, "evader"), self.game.team, generator(seed)
         self._taken: Step | None = None
-        self._started = True
+        self._started, self._played = True, 0
         self._begin()
 
     @property
@@ -54,7 +54,7 @@ class MapEvader(ABC):
         to = checked_move(self.game, self._units, news[0] if len(news) == 1 else list(news))
         assert self._taken is not None
         self._follow(self._taken[2], to)
-        self._units, self._taken = to, None
+        self._units, self._taken, self._played = to, None, self._played + 1
 
     def _expect(self, moved: bool | None) -> None:
         if not self._started:

@@ -1,15 +1,22 @@
-"""Both controllers as flat arrays over a game's stage tables. Together they prove the bounds.
+"""The strategies that prove the bounds, as flat arrays. A solve may have several for a side, and the best counts.
 
 Lists of lists are stored with a `*_start` array: list i is items[start[i]:start[i + 1]]. In both tables node 0
 is the root, at `OPENING`. A reference to a node names one of the mirrors of that node's position, and means
 the node as seen through it. All values are in table units, from 0 to 1.
 """
 
+import dataclasses
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from lurcher.games.game import Game
-from lurcher.games.stage import Position
+from lurcher.games.stage import OPENING, Position
 from lurcher.ragged import Floats, Ints
+from lurcher.strategies.plans.plan import Plan
 
 IDLE = -1  # in place of a node: he plays anything from here on, and is promised 0
 
@@ -65,14 +72,85 @@ class Landings:
 
 
 @dataclass(frozen=True, eq=False)
+class TeamPlan:
+    """His controller over the map itself, whose nodes may rely on only some of the units. See `team_plans`."""
+
+    lower: float
+    plan: Plan
+    rounds: Ints  # per node: more than for any node that it links to; 0 if it relies on no unit
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """Her strategy that ignores the units: she draws a *course*, takes its steps, and then flees. See `timetables`."""
+
+    upper: float
+    price: Floats  # per course
+    rounds: Ints  # per course
+    first: Ints  # by [vertex, course]: weights for drawing it. A last column is for fleeing at once
+    weight: Ints  # by [each round of each course in turn, step]; a vertex with no weight takes its first step
+
+
+@dataclass(frozen=True, eq=False)
+class Timeless:
+    """Her landings for the same hunt without its deadline, priced again for the deadline. See `timeless`."""
+
+    upper: float
+    discount: float  # of that hunt
+    tables: "Certificate"
+
+
+def _no_nodes(table: Any) -> Any:
+    return table(*(np.zeros(int(field.name.endswith("_start")), int) for field in dataclasses.fields(table)))
+
+
+@dataclass(frozen=True, eq=False)
 class Certificate:
-    positions: tuple[Position, ...]  # the first is OPENING
-    plans: Plans
-    landings: Landings
+    """The first three fields are over the game's stage tables, and have no nodes if the solve used none."""
+
+    positions: tuple[Position, ...] = (OPENING,)  # the first is OPENING
+    plans: Plans = dataclasses.field(default_factory=lambda: _no_nodes(Plans))
+    landings: Landings = dataclasses.field(default_factory=lambda: _no_nodes(Landings))
+    team_plan: TeamPlan | None = None
+    timetable: Timetable | None = None
+    timeless: Timeless | None = None
+    sure_route: Ints | None = None  # by [round, unit], from the start
+
+    @property
+    def has_tables(self) -> bool:
+        return len(self.plans.position) > 0 or len(self.landings.position) > 0
+
+    @property
+    def table_bounds(self) -> tuple[float, float]:
+        return (float(self.plans.alpha[0]), float(self.landings.price[0])) if self.has_tables else (0.0, math.inf)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The best that its strategies claim."""
+        lower, upper = self.table_bounds
+        uppers = [part.upper for part in (self.timetable, self.timeless) if part]
+        return max(lower, self.team_plan.lower if self.team_plan else 0.0), min([upper, *uppers])
 
     def bounds_in(self, game: Game) -> tuple[float, float]:
-        """The lower and upper bound that the roots claim, in the game's own units."""
-        return widened(game, float(self.plans.alpha[0]), float(self.landings.price[0]))
+        """The same in the game's own units."""
+        return widened(game, *self.bounds)
+
+    def joined(self, other: "Certificate") -> "Certificate":
+        """The better strategy of each kind; in a tie the other's. Tables stay together, and the other's are taken."""
+        tables = other if other.has_tables else self
+
+        def best(name: str, merit: Callable[[Any], float]) -> Any:
+            return max(
+                (part for side in (other, self) if (part := getattr(side, name)) is not None), key=merit, default=None
+            )
+
+        return dataclasses.replace(
+            tables,
+            team_plan=best("team_plan", lambda part: part.lower),
+            timetable=best("timetable", lambda part: -part.upper),
+            timeless=best("timeless", lambda part: -part.upper),
+            sure_route=best("sure_route", lambda route: -len(route)),
+        )
 
 
 def widened(game: Game, lower: float, upper: float) -> tuple[float, float]:

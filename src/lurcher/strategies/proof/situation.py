@@ -1,18 +1,58 @@
-"""Bounds for a start that was not solved, from the stored α-vectors and landings."""
+"""Bounds for a start that was not solved, from the stored strategies."""
+
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from lurcher.games.game import Game
+from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.pursuit.rules import CAUGHT, HIDDEN, SEEN
 from lurcher.games.stage import Stage
 from lurcher.ragged import Floats, Ints, incidence
-from lurcher.strategies.proof.certificate import Certificate, widened
+from lurcher.strategies.plans.fitting import is_part
+from lurcher.strategies.proof.certificate import Certificate, TeamPlan, widened
 from lurcher.strategies.proof.structure import shares_of
+from lurcher.strategies.proof.team_plans import node_values, overrun
+from lurcher.strategies.proof.timetables import conceded, fleeing_at_once, meetings
 
 _TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
 
-def bounds_at(game: Game, certificate: Certificate, opening: Stage) -> tuple[float, float]:
+def bounds_at(
+    game: Game, certificate: Certificate, position: Any, belief: Any, left: int | None
+) -> tuple[float, float]:
+    """The situation is in the user's terms, and the bounds are in the game's own units."""
+    opening = game.opening(position, belief, left)
+    lower, upper = _by_tables(game, certificate, opening) if certificate.has_tables else (0.0, 1.0)
+    if isinstance(game, PursuitGame):
+        (units, mass), left = game.situation(position, belief), game.rounds_left(left)
+        if certificate.team_plan:
+            lower = max(lower, _by_team_plan(game, certificate.team_plan, units, mass, left))
+        if timetable := certificate.timetable:
+            upper = min(upper, conceded(game, timetable, meetings(game), units, mass, left))
+            upper = min(upper, conceded(game, fleeing_at_once(game), None, units, mass, left))
+        if (
+            certificate.timeless
+            and (sorted(units), left) == (sorted(game.team), game.horizon)
+            and (mass == game.belief).all()
+        ):
+            upper = min(upper, certificate.timeless.upper)
+    return widened(game, lower, upper)
+
+
+def _by_team_plan(
+    game: PursuitGame, team_plan: TeamPlan, units: tuple[int, ...], mass: Floats, left: int | None
+) -> float:
+    """The best of the nodes that rely on no other units, for each thing that he may see."""
+    at, fates = team_plan.plan.at, game.board.fates(units)
+    nodes = is_part(at, np.broadcast_to(units, at.shape))
+    values = node_values(game, team_plan)[nodes] - overrun(game, left, team_plan.rounds[nodes])[:, None]
+    hidden, seen = (values @ (mass * (fates == HIDDEN))).max(initial=0.0), values.max(axis=0, initial=0.0)
+    return float(hidden + mass @ np.where(fates == SEEN, seen, fates == CAUGHT))
+
+
+def _by_tables(game: Game, certificate: Certificate, opening: Stage) -> tuple[float, float]:
     plans, landings, (deal,) = certificate.plans, certificate.landings, opening.moves
     numbers = {position: number for number, position in enumerate(certificate.positions)}
     lower = upper = float(opening.reward(deal)[0])
@@ -25,7 +65,7 @@ def bounds_at(game: Game, certificate: Certificate, opening: Stage) -> tuple[flo
         masses = _mirrored(landings.mass, landings.mass_start[nodes], [mirror.kinds for mirror in stage.mirrors])
         prices = np.tile(landings.price[nodes], len(stage.mirrors))
         upper += belief.sum() * _cheapest_cover(stage, belief / belief.sum(), masses, prices)
-    return widened(game, lower, upper)
+    return lower, upper
 
 
 def _mirrored(values: Floats, starts: Ints, orders: list[Ints]) -> Floats:

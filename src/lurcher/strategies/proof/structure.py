@@ -14,6 +14,7 @@ from lurcher.ragged import Floats, Ints, grouped
 from lurcher.strategies.proof.certificate import IDLE, Certificate, Landings, Plans
 
 TOLERANCE = 1e-9
+NO_LIMIT = 2**30
 
 # For each table: (start array, an array with one entry per list, the arrays that the lists lie in).
 _LISTS: dict[type, list[tuple[str, str | None, list[str]]]] = {
@@ -41,6 +42,15 @@ def demand(holds: np.ndarray, complaint: Callable[[int], str]) -> None:
     """Complain about the first entry that is false."""
     if not holds.all():
         raise Unsound(complaint(int(holds.argmin())))
+
+
+def check_shapes(whose: str, **arrays: tuple[np.ndarray, tuple[int, ...], float, float]) -> None:
+    """Each array comes with its shape, least and greatest entry. It holds whole numbers unless those are floats."""
+    for name, (array, shape, least, most) in arrays.items():
+        if array.shape != shape or array.dtype.kind not in ("f" if isinstance(most, float) else "iu"):
+            raise Unsound(f"the array {name} of {whose} has the wrong type or shape")
+        if array.size and not least <= array.min().item() <= array.max().item() <= most:
+            raise Unsound(f"the array {name} of {whose} has an entry out of range")
 
 
 def check_arrays(certificate: Certificate) -> None:
@@ -112,6 +122,7 @@ class Positions:
                 raise Unsound(f"position {number}, {tuple(position)}, is not a position of this game")
         self.game, self.positions = game, positions
         self.numbers = {position: number for number, position in enumerate(positions)}
+        self.ceiling: Callable[[Position], Floats] | None = None  # in place of the tables' own
         self._outlines: dict[Position, Outline] = {}
 
     def describe(self, number: int) -> str:
@@ -121,7 +132,8 @@ class Positions:
         if position not in self._outlines:
             stage = self.game.stage(position)
             owner, safest = stage.owner.astype(np.int32), stage.kind[safest_options(stage)].astype(np.int32)
-            self._outlines[position] = Outline(owner, stage.kind, safest, stage.ceiling, stage.mirrors)
+            ceiling = self.ceiling(position) if self.ceiling and position != OPENING else stage.ceiling
+            self._outlines[position] = Outline(owner, stage.kind, safest, ceiling, stage.mirrors)
         return self._outlines[position]
 
 

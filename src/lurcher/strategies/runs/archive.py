@@ -15,11 +15,15 @@ import psutil
 from lurcher.errors import InputError
 from lurcher.files import FilePath, write_atomically
 
-FORMAT, VERSION = "lurcher-run", 1
+FORMAT, VERSION = "lurcher-run", 2
 MAX_BYTES = 8 << 30  # unpacked
 MAX_HEADER_BYTES = 16 << 20
 _HEADER = "header.json"
 _MAX_MEMBERS = 200
+
+
+class Newer(Exception):
+    """A rule or a proof that a later Lurcher wrote, and without which the run would mean something else."""
 
 
 def write_archive(path: FilePath, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
@@ -103,3 +107,7 @@ def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> np.ndarray
             raise ValueError(f"{member.filename!r} is not of the size that it declares")
         file.seek(0)
         return np.lib.format.read_array(file, allow_pickle=False)
+
+
+def folder(arrays: Mapping[str, np.ndarray], name: str) -> dict[str, np.ndarray]:
+    return {key.removeprefix(f"{name}/"): array for key, array in arrays.items() if key.startswith(f"{name}/")}

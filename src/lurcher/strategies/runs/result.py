@@ -1,6 +1,7 @@
 """What a solve hands back: proven bounds, and the two strategies that prove them."""
 
 import html
+from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -10,10 +11,13 @@ from lurcher.errors import InputError
 from lurcher.files import FilePath
 from lurcher.games.game import Game
 from lurcher.games.general.game import StochasticGame
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.strategies.moves import pursuit_only
 from lurcher.strategies.players.evader import SolvedEvader
 from lurcher.strategies.players.general import GeneralEvader, GeneralPursuer
 from lurcher.strategies.players.pursuer import SolvedPursuer
+from lurcher.strategies.players.table_evader import TableEvader
+from lurcher.strategies.players.timetable_evader import TimetableEvader
 from lurcher.strategies.proof.certificate import Certificate
 from lurcher.strategies.proof.checker import proven_bounds
 from lurcher.strategies.proof.situation import bounds_at
@@ -40,7 +44,16 @@ class Result(Run):
         """Her strategy, to be played round by round."""
         if isinstance(self.game, StochasticGame):
             return GeneralEvader(self.game, self._playable)
-        return SolvedEvader(pursuit_only(self.game, "playing"), self._playable)
+        return _solved_evader(pursuit_only(self.game, "playing"), self._playable)
+
+    @property
+    def sure_route(self) -> list[tuple[Hashable, ...]] | None:
+        """The positions of a fixed route that is sure to capture her, from the start; None if none was found."""
+        if self.certificate.sure_route is None:
+            return None
+        game, route = pursuit_only(self.game, "a route"), self._playable.sure_route
+        assert route is not None
+        return [game.names(at) for at in route.tolist()]
 
     def bounds(self, position: Any = None, belief: Any = None, rounds_left: int | None = None) -> tuple[float, float]:
         """Proven bounds on the value of another situation, from the stored strategies alone.
@@ -49,7 +62,7 @@ class Result(Run):
         near the situations that the solver visited.
         """
 
-        return bounds_at(self.game, self._playable, self.game.opening(position, belief, rounds_left))
+        return bounds_at(self.game, self._playable, position, belief, rounds_left)
 
     def first_moves(self) -> list[tuple[float, Any]]:
         """His first moves as (probability, move), likeliest first, after the likeliest sighting at the start."""
@@ -107,3 +120,13 @@ def _demand_proof(run: Run, complaint: str) -> None:
         proven_bounds(run.game, run.certificate)
     except Unsound as fault:
         raise InputError(f"{complaint}: {fault}") from None
+
+
+def _solved_evader(game: PursuitGame, certificate: Certificate) -> SolvedEvader:
+    """The one that concedes only the certificate's upper bound."""
+    upper, timetable, timeless = certificate.bounds[1], certificate.timetable, certificate.timeless
+    if timeless and timeless.upper == upper:
+        return TableEvader(game, certificate, timeless)
+    return (
+        TimetableEvader(game, timetable) if timetable and timetable.upper == upper else TableEvader(game, certificate)
+    )

@@ -15,7 +15,9 @@ from lurcher.games.general.game import StochasticGame
 from lurcher.games.pursuit.game import MAX_STEPS, MAX_VERTICES, PursuitGame
 from lurcher.games.pursuit.rules import ALWAYS_STORED, PLACES, RANGES, RULES, SWITCHES
 from lurcher.strategies.proof.structure import Unsound
+from lurcher.strategies.runs.archive import Newer
 
+_FACTS = ("type", "vertices", "edges", "start", "evader", "name", "pos", "symmetry", "group")
 _TERMS = ("discount", "horizon", "directed")
 
 
@@ -32,6 +34,8 @@ def decode_game(facts: Mapping[str, Any], arrays: dict[str, np.ndarray]) -> Game
         return StochasticGame.from_stored(arrays)
     if facts["type"] != "pursuit":
         raise ValueError(f"the type of game, {facts['type']!r}, is unknown")
+    for key in facts.keys() - {*_FACTS, *_TERMS, *RULES}:
+        raise Newer(f"the rule {key!r:.40}")
     if len(facts["vertices"]) > MAX_VERTICES or len(facts["edges"]) > MAX_STEPS:
         raise ValueError("its map is too large")
     vertices = dict(enumerate(map(_decode_name, facts["vertices"])))

@@ -1,12 +1,11 @@
-"""Memory for nodes, covers and node sets: taken as needed, and given back by marking what is still reached."""
+"""Marks and counts the nodes, covers and node sets that can still be reached."""
 
 from __future__ import annotations
 
 from lurcher.native.kernels import entry_point, kernel
-from lurcher.native.machine import give_back, take, unlock
 from lurcher.native.records import Record
-from lurcher.search.records.nodes import Block, Node, Nodes, NodeSet, PackedStages
-from lurcher.search.records.worker import Search, Worker
+from lurcher.search.records.nodes import Node, Nodes, NodeSet, PackedStages
+from lurcher.search.records.worker import Search
 
 
 class Census(Record):
@@ -23,21 +22,6 @@ class Census(Record):
     covers: int
     routes: int
     parts: int
-
-
-@kernel
-def allocate(worker: Worker, size: int) -> int:
-    """The address of a zeroed block."""
-    block = Block(take(size))
-    if not block.address:
-        if worker.held:
-            unlock(worker.held)
-        raise MemoryError
-    block.size, block.next = size, worker.heap
-    worker.heap = block
-    worker.blocks += 1
-    worker.allocated += size
-    return block.address
 
 
 @kernel
@@ -104,21 +88,3 @@ def mark(census_address: int, search_address: int, stages_address: int, stage_co
     while followed < census.landing_count:
         _follow_landing(census, census.landings[followed])
         followed += 1
-
-
-@entry_point
-def free_unmarked(worker_address: int, keep_unmarked: int) -> None:
-    """Clears the marks on a worker's blocks, and frees those that had none."""
-    worker = Worker(worker_address)
-    block, kept = worker.heap, Block(0)
-    while block.address:
-        following = block.next
-        if block.mark or keep_unmarked:
-            block.mark, block.next = 0, kept
-            kept = block
-        else:
-            worker.blocks -= 1
-            worker.allocated -= block.size
-            give_back(block.address, block.size)
-        block = following
-    worker.heap = kept

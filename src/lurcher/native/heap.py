@@ -1,0 +1,57 @@
+"""Memory that kernels take as they need it, and give back once a collection has marked what is still reached."""
+
+from __future__ import annotations
+
+from lurcher.native.kernels import entry_point, kernel
+from lurcher.native.machine import give_back, take, unlock
+from lurcher.native.records import Record
+
+
+class Block(Record):
+    """The head of everything on a heap."""
+
+    next: Block
+    size: int
+    mark: int  # during a collection: 0, or 1 + its number among the reachable
+
+
+class Heap(Record):
+    """The head of a thread's own record."""
+
+    first: Block
+    blocks: int
+    allocated: int
+    held: int  # a lock to let go of if memory runs out
+
+
+@kernel
+def allocate(address: int, size: int) -> int:
+    """The address of a zeroed block, from the heap at an address."""
+    heap, block = Heap(address), Block(take(size))
+    if not block.address:
+        if heap.held:
+            unlock(heap.held)
+        raise MemoryError
+    block.size, block.next = size, heap.first
+    heap.first = block
+    heap.blocks += 1
+    heap.allocated += size
+    return block.address
+
+
+@entry_point
+def free_unmarked(address: int, keep_unmarked: int) -> None:
+    """Clears the marks on a heap's blocks, and frees those that had none."""
+    heap = Heap(address)
+    block, kept = heap.first, Block(0)
+    while block.address:
+        following = block.next
+        if block.mark or keep_unmarked:
+            block.mark, block.next = 0, kept
+            kept = block
+        else:
+            heap.blocks -= 1
+            heap.allocated -= block.size
+            give_back(block.address, block.size)
+        block = following
+    heap.first = kept

@@ -1,0 +1,140 @@
+"""A certificate as the JSON and arrays of a run file, and back. Whether it proves anything is for the checker."""
+
+import dataclasses
+import operator
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lurcher.games.game import Game
+from lurcher.games.stage import OPENING, Position
+from lurcher.ragged import Ints
+from lurcher.strategies.plans.plan import Plan
+from lurcher.strategies.proof.certificate import Certificate, Landings, Plans, TeamPlan, Timeless, Timetable
+from lurcher.strategies.proof.structure import Unsound, check_arrays
+from lurcher.strategies.runs.archive import Newer, folder
+
+Arrays = Mapping[str, np.ndarray]
+
+_TABLES = {"plans": Plans, "landings": Landings}
+_PLAN_ARRAYS = ("at", "move_start", "chance", "to", "next", "seen_start", "seen_vertex", "seen_node")
+_MATRICES = ("team_plan/at", "team_plan/to", "timetable/first", "timetable/weight", "sure_route/at")
+_TIMETABLE_ARRAYS = ("price", "rounds", "first", "weight")
+
+
+def encode_certificate(certificate: Certificate) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    proofs: dict[str, Any] = {"tables": {}} if certificate.has_tables else {}
+    arrays = _encode_tables(certificate) if certificate.has_tables else {}
+    if team_plan := certificate.team_plan:
+        plan = team_plan.plan
+        proofs["team_plan"] = {"lower": team_plan.lower, "start": plan.start, "seen": list(plan.start_seen.items())}
+        arrays |= _encoded(
+            "team_plan", {name: getattr(plan, name) for name in _PLAN_ARRAYS} | {"rounds": team_plan.rounds}
+        )
+    if timetable := certificate.timetable:
+        proofs["timetable"] = {"upper": timetable.upper}
+        arrays |= _encoded("timetable", {name: getattr(timetable, name) for name in _TIMETABLE_ARRAYS})
+    if timeless := certificate.timeless:
+        proofs["timeless"] = {"upper": timeless.upper, "discount": timeless.discount}
+        arrays |= {f"timeless/{name}": array for name, array in _encode_tables(timeless.tables).items()}
+    if certificate.sure_route is not None:
+        proofs["sure_route"], arrays["sure_route/at"] = {}, _narrow(certificate.sure_route)
+    return proofs, arrays
+
+
+def decode_certificate(game: Game, proofs: Mapping[str, Any], arrays: Arrays) -> Certificate:
+    parts: dict[str, Any] = {}
+    for name, facts in dict(proofs).items():
+        if name == "team_plan":
+            names = tuple(map(str, getattr(game, "vertices", ())))
+            start, seen = (
+                operator.index(facts["start"]),
+                {operator.index(v): operator.index(n) for v, n in facts["seen"]},
+            )
+            columns: Any = [_column(arrays, name, field) for field in _PLAN_ARRAYS]
+            plan = dataclasses.replace(Plan(names, start, seen, *columns), version=2)
+            parts[name] = TeamPlan(float(facts["lower"]), plan, _column(arrays, name, "rounds"))
+        elif name == "timetable":
+            parts[name] = Timetable(
+                float(facts["upper"]), *(_column(arrays, name, field) for field in _TIMETABLE_ARRAYS)
+            )
+        elif name == "timeless":
+            parts[name] = Timeless(
+                float(facts["upper"]), float(facts["discount"]), _decode_tables(folder(arrays, name))
+            )
+        elif name == "sure_route":
+            parts[name] = _column(arrays, name, "at")
+        elif name != "tables":
+            raise Newer(f"the proof {name!r:.40}")
+    return dataclasses.replace(_decode_tables(arrays) if "tables" in proofs else Certificate(), **parts)
+
+
+def _encode_tables(certificate: Certificate) -> dict[str, np.ndarray]:
+    positions, landings = certificate.positions[1:], dict(vars(certificate.landings))
+    places = np.array([position.place for position in positions], np.int64)
+    lefts = np.array([-1 if position.left is None else position.left for position in positions], np.int64)
+    is_one = landings["share"] == 1  # shares are the bulk of a run, and often exactly 1
+    landings |= {"share": np.compress(~is_one, landings["share"]), "share_is_one": np.packbits(is_one)}
+    arrays = _encoded("positions", {"place": places if positions else places.reshape(0, 1), "left": lefts})
+    return arrays | _encoded("plans", vars(certificate.plans)) | _encoded("landings", landings)
+
+
+def _decode_tables(arrays: Arrays) -> Certificate:
+    places, lefts = _whole(arrays, "positions/place", 2).tolist(), _whole(arrays, "positions/left", 1).tolist()
+    positions = [Position(tuple(p), None if left == -1 else left) for p, left in zip(places, lefts, strict=True)]
+    plans, landings = (
+        table(*(_column(arrays, name, field.name) for field in dataclasses.fields(table)))
+        for name, table in _TABLES.items()
+    )
+    check_arrays(certificate := Certificate((OPENING, *positions), plans, landings))
+    return certificate
+
+
+def _encoded(name: str, arrays: Arrays) -> dict[str, np.ndarray]:
+    return {
+        _member(name, key): _narrow(np.diff(array) if key.endswith("_start") else array)
+        for key, array in arrays.items()
+    }
+
+
+def _member(table: str, field: str) -> str:
+    return f"{table}/{field.replace('_start', '_count')}"
+
+
+def _column(arrays: Arrays, table: str, field: str) -> np.ndarray:
+    name = _member(table, field)
+    if field.endswith("_start"):
+        return np.concatenate([[0], np.cumsum(_whole(arrays, name, 1), dtype=np.int64)])
+    if field == "share":
+        listed = np.flatnonzero(np.unpackbits(arrays[f"{name}_is_one"], count=arrays["landings/option"].size) == 0)
+        if arrays[name].shape != listed.shape or arrays[name].dtype.kind != "f":
+            raise Unsound("the evader's array share does not match the lengths of the others")
+        shares = np.ones(arrays["landings/option"].size)
+        shares[listed] = arrays[name]
+        return shares
+    return (
+        arrays[name].astype(float, copy=False)
+        if arrays[name].dtype.kind == "f"
+        else _whole(arrays, name, 2 if name in _MATRICES else 1)
+    )
+
+
+def _whole(arrays: Arrays, name: str, dimensions: int) -> Ints:
+    array = arrays[name]
+    if array.dtype.kind not in "iu" or array.ndim != dimensions:
+        raise ValueError(f"the array {name} has the wrong type or shape")
+    return array.astype(np.int32 if np.can_cast(array.dtype, np.int32) else np.int64, copy=False)
+
+
+def _narrow(array: np.ndarray) -> np.ndarray:
+    """The same numbers in the smallest type that holds them exactly."""
+    if array.dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            is_exact = all(np.array_equal(part.astype(np.float32), part) for part in (array[:1000], array))
+        return array.astype(np.float32) if is_exact else array
+    least, most = (int(array.min()), int(array.max())) if array.size else (0, 0)
+    for dtype in (np.uint8, np.int8, np.uint16, np.int16, np.int32):
+        if np.iinfo(dtype).min <= least and most <= np.iinfo(dtype).max:
+            return array.astype(dtype, copy=False)
+    return array
