@@ -8,7 +8,7 @@ from collections import defaultdict
 import pytest
 
 import lurcher
-from lurcher.search import tuning
+from lurcher.search.choice import Choice
 from lurcher.teams.search import TeamSearch
 from lurcher.timetables.search import TimetableSearch
 
@@ -84,9 +84,7 @@ def test_no_pursuer_earns_more_against_her_timetable_than_its_price(seed, random
 def test_her_timeless_strategy_holds_for_the_deadline(seed, random_hunt, briefly, monkeypatch):
     game = random_hunt(300 + seed, units=1, horizon=6, discount=[1, 0.9][seed % 2])
     truth = lurcher.solve(game, method="sequence-form")
-    monkeypatch.setattr(tuning, "MOST_LISTED_POSITIONS", game.board.size + 2)
-    monkeypatch.setattr(tuning, "MOST_EXPLORED_MOVES", 0)
-    monkeypatch.setattr("lurcher.search.driver._is_listable", lambda _game, horizon_counts=True: not horizon_counts)
+    monkeypatch.setattr("lurcher.search.driver.choose", lambda *_: Choice(False, False, True, 0.8))
     result = briefly(game, 0.5)
     assert result.lower <= truth.upper
     assert result.upper >= truth.lower

@@ -1,12 +1,4 @@
-"""The search from start to finish: decides which provers take part, and in what order.
-
-| The game | His plan | Her strategy |
-|---|---|---|
-| Small, or general | Tables | Tables |
-| Its positions can be listed | Tables or the team search, whichever does better | The draft |
-| They can without the deadline | The team search | The draft, priced again for the deadline |
-| Larger | The team search | A timetable, or trials on tables where those do better |
-"""
+"""The search from start to finish: which prover works when."""
 
 import dataclasses
 import math
@@ -17,6 +9,7 @@ from lurcher.monitor import Monitor, Outcome, Stopped
 from lurcher.native.heap import free_unmarked
 from lurcher.native.kernels import prepare
 from lurcher.search import tuning
+from lurcher.search.choice import choose
 from lurcher.search.engine import engine as table_engine
 from lurcher.search.engine.engine import Engine
 from lurcher.search.schedule.pool import Pool
@@ -34,11 +27,12 @@ from lurcher.timetables.search import TimetableSearch
 
 def prepare_kernels(game: Game, monitor: Monitor, resuming: bool) -> None:
     """Gets the kernels that this game needs ready, before the clock starts."""
-    needed = table_engine.entry_points(resuming) if _has_tables(game) or _timeless_discount(game) else [free_unmarked]
+    choice = choose(game, monitor.settings.time_limit)
+    needed = table_engine.entry_points(resuming) if choice.has_tables or choice.timeless_discount else [free_unmarked]
     needed += [find_route] if isinstance(game, PursuitGame) else []
-    needed += [team_tasks.perform, regrets.iterate] if _has_teams(game) else []
+    needed += [team_tasks.perform, regrets.iterate] if choice.has_teams else []
     words = "Compiling the search for this machine. This happens once, and takes about {} s."
-    prepare(needed, lambda: monitor.notice(words.format(30 if _has_teams(game) else 15)))
+    prepare(needed, lambda: monitor.notice(words.format(30 if choice.has_teams else 15)))
 
 
 def solve_by_search(game: Game, monitor: Monitor, earlier: Certificate | None) -> Outcome:
@@ -58,15 +52,16 @@ def solve_by_search(game: Game, monitor: Monitor, earlier: Certificate | None) -
 def _search(game: Game, pool: Pool, earlier: Certificate) -> None:
     """Ends by raising Stopped."""
     pool.kept, settings, teams, timetables = earlier, pool.monitor.settings, None, None
-    if isinstance(game, PursuitGame) and _has_teams(game):
+    choice = choose(game, settings.time_limit)
+    if isinstance(game, PursuitGame) and choice.has_teams:
         budget = min(settings.time_limit, DEFAULT_SECONDS) * pool.threads * 1e9
         pool.add(teams := TeamSearch(game, pool.threads, settings.seed, budget, earlier.team_plan))
         timetables = TimetableSearch(game, tuning.TIMETABLE_SHARE * budget)
         pool.keep(Certificate(timetable=timetables.best))
-    tables = _with_tables(game, pool, teams) if _has_tables(game) else None
+    tables = _with_tables(game, pool, teams) if choice.has_tables else None
     if isinstance(game, PursuitGame) and pool.bounds_without()[1] > 0:
         pool.keep(Certificate(sure_route=clearing.first_sure_route(game)))
-    stages = tables.seeded(fresh=not earlier.has_tables) if tables and _is_listable(game) else []
+    stages = tables.seeded(fresh=not earlier.has_tables) if tables and choice.is_listable else []
     if tables and (stages or teams):
         tables.walk_while_it_pays(math.inf if stages else tuning.FIRST_MOVES)
     if teams and timetables and (not stages or teams.game.units > 2):
@@ -74,7 +69,7 @@ def _search(game: Game, pool: Pool, earlier: Certificate) -> None:
     if tables and stages:
         tables.draft(stages)
     elif teams:
-        tables = _without_listing(teams.game, pool, teams, tables)
+        tables = _without_listing(pool, teams, tables, choice.timeless_discount)
     if tables:
         tables.walk_for_ever()
     elif teams:
@@ -103,10 +98,9 @@ def _find_timetable(pool: Pool, timetables: TimetableSearch, teams: TeamSearch) 
 
 
 def _without_listing(
-    game: PursuitGame, pool: Pool, teams: TeamSearch, tables: TableSearch | None
+    pool: Pool, teams: TeamSearch, tables: TableSearch | None, discount: float | None
 ) -> TableSearch | None:
     """Gives up the tables unless they prove the most, and drafts her strategy without the deadline if it can."""
-    discount = _timeless_discount(game)
     if tables:
         (lower, upper), (other_lower, other_upper) = tables.engine.bounds, pool.bounds_without(tables.engine)
         if upper <= other_upper and not (discount and upper - lower > tuning.TIMELESS_GAP):
@@ -115,7 +109,7 @@ def _without_listing(
             pool.keep(tables.engine.certificate())
         pool.remove(tables.engine)
     if discount:
-        _draft_timeless(game, game.without_deadline(discount), pool, teams)
+        _draft_timeless(teams.game, teams.game.without_deadline(discount), pool, teams)
     return None
 
 
@@ -144,28 +138,3 @@ def _draft_timeless(game: PursuitGame, endless: PursuitGame, pool: Pool, teams: 
         search.draft(stages, price)
     pool.spare_seconds = 0.0
     pool.remove(engine)
-
-
-def _is_listable(game: Game, horizon_counts: bool = True) -> bool:
-    """Whether it is worth trying to list every position that can be reached. A general game has them all in hand."""
-    if not isinstance(game, PursuitGame):
-        return True
-    positions, moves = game.reachable(game.horizon if horizon_counts else None)
-    return positions <= tuning.MOST_LISTED_POSITIONS and moves <= tuning.MOST_LISTED_BRANCHES
-
-
-def _has_tables(game: Game) -> bool:
-    return _is_listable(game) or game.extent.moves <= tuning.MOST_EXPLORED_MOVES
-
-
-def _has_teams(game: Game) -> bool:
-    return isinstance(game, PursuitGame) and (game.board.size >= tuning.TEAM_VERTICES or not _is_listable(game))
-
-
-def _timeless_discount(game: Game) -> float | None:
-    """That of the hunt with no deadline that is to stand in for this one, if any."""
-    if not game.horizon or not game.discount or _is_listable(game) or not _is_listable(game, horizon_counts=False):
-        return None
-    if game.horizon > tuning.MOST_PRICED_ROUNDS:
-        return game.discount if game.discount < 1 else None
-    return min(game.discount, 1 - 1 / (1 + tuning.TIMELESS_ROUNDS * game.horizon))

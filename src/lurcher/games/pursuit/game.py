@@ -142,8 +142,8 @@ class PursuitGame(Game, Rules):
         other.tables.evasion = tables.evasion
         return other
 
-    def reachable(self, horizon: int | None) -> tuple[float, float]:
-        """Estimates of the positions that can be reached within a horizon, and of their branches, after symmetry."""
+    def reachable(self, horizon: int | None) -> tuple[float, float, float]:
+        """Estimates of the positions that can be reached within a horizon, their moves and their branches, after symmetry."""
         board, group = self.board, np.array(self.tables.group)
         away, degree, positions, moves = (
             board.distance[list(self.team)].min(axis=0),
@@ -161,7 +161,7 @@ class PursuitGame(Game, Rules):
             copies /= 1 if self.wait or played < 2 else 2 ** (self.units - 1)  # units often keep their parity
             positions += copies * math.comb(int(within.sum()) + self.units - 1, self.units)
             moves += copies * math.comb(int(degree[within].sum()) + self.units - 1, self.units)
-        return positions, moves * (1 + min(self.units * (board.zones == SEEN).sum() / board.size, board.size))
+        return positions, moves, moves * (1 + min(self.units * (board.zones == SEEN).sum() / board.size, board.size))
 
     def check_listable(self, method: str) -> None:
         """For a method that lists the joint moves of every position."""

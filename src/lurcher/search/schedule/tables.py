@@ -101,7 +101,7 @@ class TableSearch:
         if self.epochs and effort is schedule.drafting:
             self.epochs.step(worker)
         elif teams and (self.game is not self.pool.game or (effort is schedule.playing and self.team_credit >= 0)):
-            cost = teams.work(thread)
+            cost = tuning.TEAM_WEIGHT * teams.work(thread)
         elif effort is schedule.playing:
             self.play(worker)
         else:
