@@ -143,7 +143,7 @@ class PursuitGame(Game, Rules):
         return other
 
     def reachable(self, horizon: int | None) -> tuple[float, float, float]:
-        """Estimates of the positions that can be reached within a horizon, their moves and their branches, after symmetry."""
+        """Estimates of the positions within a horizon, and of their moves and branches, after symmetry."""
         board, group = self.board, np.array(self.tables.group)
         away, degree, positions, moves = (
             board.distance[list(self.team)].min(axis=0),
