@@ -11,8 +11,9 @@ import lurcher
 GOLDEN = Path(__file__).parent / "golden"
 
 
-def test_a_plan_of_version_1_earns_what_its_run_promised():
-    run, path = lurcher.load(GOLDEN / "every-rule.lurcher"), GOLDEN / "every-rule-plan-1.json"
+@pytest.mark.parametrize(("run", "plan"), [("every-rule", "every-rule-plan-1"), ("team-2", "team-plan-2")])
+def test_a_plan_of_every_version_earns_what_its_run_promised(run, plan):
+    run, path = lurcher.load(GOLDEN / f"{run}.lurcher"), GOLDEN / f"{plan}.json"
     assert lurcher.read_plan(path).to_dict() == json.loads(path.read_text())
     assert run.lower - 1e-9 <= lurcher.evaluate(run.game, path).value <= run.upper
 

@@ -66,12 +66,22 @@ def test_a_run_comes_back_exactly(solved, tmp_path, name):
         ("symmetric", 0.665821101, 0.684010376),
         ("every-rule", 0.294294274, 0.314293805),
         ("general", -0.956815665, -0.937069796),
+        ("team-2", 0.222299780, 0.244285715),
+        ("deadline-2", 0.634433470, 0.694792577),
     ],
 )
-def test_files_of_format_1_still_verify(name, lower, upper):
+def test_files_of_every_format_still_verify(name, lower, upper):
     assert lurcher.verify(GOLDEN / f"{name}.lurcher")[:3] == (True, pytest.approx(lower), pytest.approx(upper))
     match = lurcher.simulate(lurcher.load(GOLDEN / f"{name}.lurcher"), episodes=200)
     assert lower - 4 * match.standard_error <= match.mean <= upper + 4 * match.standard_error
+
+
+@pytest.mark.parametrize("name", ["symmetric", "every-rule", "general", "team-2", "deadline-2"])
+def test_files_of_every_format_resume(name):
+    stored = lurcher.load(GOLDEN / f"{name}.lurcher")
+    resumed = lurcher.solve(stored.game, resume=GOLDEN / f"{name}.lurcher", gap=1e-4, time_limit=0.2, threads=1)
+    assert stored.lower - 1e-9 <= resumed.lower <= resumed.upper <= stored.upper + 1e-9
+    assert lurcher.verify(resumed).valid
 
 
 def test_names_and_coordinates_survive(tmp_path):
