@@ -31,11 +31,10 @@ LEAST_GARBAGE = 100e6  # bytes between two collections; fewer save memory, and s
 # Which searches take part
 TEAM_VERTICES = (36, 20)  # for up to two units and for more: from this size on, the team search pays its compiling
 MOVES_A_SECOND = 3500  # of the time limit; with more moves to list, a draft would not finish in time
-TEAM_WEIGHT = 0.7  # on its effort; less gives it more of the time, and the draft less
 MOST_EXPLORED_MOVES = 1500  # of one position, if not all can be listed; more makes a single trial take seconds
 FIRST_MOVES = 25_000  # that such a game may list, in about half a second, to show that its tables pay
 MOVE_EFFORT = 15_000  # of listing one
-TEAM_TRIAL, NEARLY, LEADERS_SHARE = 3e9, 0.985, 0.95  # after this effort, self-play goes mostly to the better plan
+TEAM_CHANCE, LEADERS_SHARE = 2e9, 0.95  # after this effort, self-play goes mostly to the better plan
 TIMETABLE_SHARE = 0.2  # of all effort at the most; the team's plan loses what it takes
 TIMELESS_GAP = 0.1  # a deadline's own tables are given up if they leave more
 TIMELESS_ROUNDS = 0.7  # of the horizon: the mean length of the hunt that stands in for it; more is slower to settle

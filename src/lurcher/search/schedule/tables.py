@@ -101,18 +101,23 @@ class TableSearch:
         if self.epochs and effort is schedule.drafting:
             self.epochs.step(worker)
         elif teams and (self.game is not self.pool.game or (effort is schedule.playing and self.team_credit >= 0)):
-            cost = tuning.TEAM_WEIGHT * teams.work(thread)
+            cost = teams.work(thread)
         elif effort is schedule.playing:
             self.play(worker)
         else:
             self.trial(worker, engine.bounds[1] - engine.bounds[0])
         total = cost + worker.work - work + (tuning.MOVE_EFFORT * (engine.moves_built - built) if teams else 0)
         if teams and effort is schedule.playing:
-            is_ahead = teams.spent < tuning.TEAM_TRIAL or teams.bounds[0] > tuning.NEARLY * engine.bounds[0]
-            self.team_credit += total * (tuning.LEADERS_SHARE if is_ahead else 1 - tuning.LEADERS_SHARE) - cost
+            self.team_credit += total * self.share_of(teams) - cost
         now_lower, now_upper = self.pool.bounds_without()
         gain = now_lower - lower + (upper - now_upper) * (effort is schedule.trying)
         schedule.charge(effort, gain, total, self.monitor.seconds - began)
+
+    def share_of(self, teams: TeamSearch) -> float:
+        """Of self-play: half until it has had its chance, and then by whose plan is better."""
+        if teams.spent < tuning.TEAM_CHANCE:
+            return 0.5
+        return tuning.LEADERS_SHARE if teams.bounds[0] > self.engine.bounds[0] else 1 - tuning.LEADERS_SHARE
 
     def play(self, worker: Worker) -> None:
         is_noisy = self.random.random() < (tuning.NOISY_IF_STUCK if self.stuck else tuning.NOISY)
