@@ -38,5 +38,6 @@ TEAM_CHANCE, LEADERS_SHARE = 2e9, 0.95  # after this effort, self-play goes most
 TIMETABLE_SHARE = 0.2  # of all effort at the most; the team's plan loses what it takes
 TIMELESS_GAP = 0.1  # a deadline's own tables are given up if they leave more
 TIMELESS_ROUNDS = 0.7  # of the horizon: the mean length of the hunt that stands in for it; more is slower to settle
+TIMELESS_WEIGHT = 0.7  # on the team search's effort meanwhile; less gives it more of the time, and the draft less
 MOST_PRICED_ROUNDS = 1000  # each takes a pass over all her covers
 PRICING_SHARE = 0.1  # of the time limit, kept back for that

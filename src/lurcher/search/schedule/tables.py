@@ -100,7 +100,9 @@ class TableSearch:
         work, built, cost = worker.work, engine.moves_built, 0.0
         if self.epochs and effort is schedule.drafting:
             self.epochs.step(worker)
-        elif teams and (self.game is not self.pool.game or (effort is schedule.playing and self.team_credit >= 0)):
+        elif teams and self.game is not self.pool.game:  # a plan for the stand-in would be of no use
+            cost = tuning.TIMELESS_WEIGHT * teams.work(thread)
+        elif teams and effort is schedule.playing and self.team_credit >= 0:
             cost = teams.work(thread)
         elif effort is schedule.playing:
             self.play(worker)
