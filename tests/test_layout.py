@@ -13,7 +13,7 @@ import lurcher
 
 PACKAGE = ROOT / "src" / "lurcher"
 ROWS = [
-    ("errors", "files", "rounding", "version", "settings", "ragged"),
+    ("errors", "files", "rounding", "version", "settings", "ragged", "system"),
     ("native",),
     ("maps",),
     ("games",),

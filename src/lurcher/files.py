@@ -2,8 +2,11 @@
 
 import contextlib
 import os
+import re
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -11,6 +14,8 @@ from typing import BinaryIO
 from lurcher.errors import InputError
 
 FilePath = str | os.PathLike[str]
+
+_ABANDONED_SECONDS = 86_400
 
 
 @contextlib.contextmanager
@@ -35,18 +40,55 @@ def write_atomically(path: FilePath) -> Iterator[BinaryIO]:
 def _replacing(target: Path) -> Iterator[BinaryIO]:
     if target.exists():
         open(target, "ab").close()  # renaming would get round a read-only file
-    partial = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
-    try:
-        with open(partial, "xb") as file:
-            if target.exists():
-                shutil.copymode(target, partial)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
+    prefix = f".{target.name[:40]}."
+    _clear_stale_parts(target.parent, prefix)
+    with contextlib.ExitStack() as cleanup:
+        while True:
+            partial = target.with_name(f"{prefix}{secrets.token_hex(4)}.part")
+            cleanup.callback(_remove, partial)
+            file = cleanup.enter_context(open(partial, "xb"))
+            _lock(file, wait=True)
+            if partial.exists():  # or else another writer took it for stale, just before the lock
+                break
+        if target.exists():
+            shutil.copymode(target, partial)
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+        if sys.platform == "win32":
+            file.close()
         os.replace(partial, target)
-    finally:
-        with contextlib.suppress(OSError):
-            partial.unlink()
+
+
+def _clear_stale_parts(folder: Path, prefix: str) -> None:
+    """A killed writer leaves its part behind. A live one holds a lock on it, or on Windows holds it open."""
+    pattern = re.compile(re.escape(prefix) + r"[0-9a-f]{8}\.part")
+    with contextlib.suppress(OSError):
+        for partial in (folder / name for name in os.listdir(folder) if pattern.fullmatch(name)):
+            if sys.platform == "win32":
+                _remove(partial)
+            elif partial.is_file():
+                with contextlib.suppress(OSError), open(partial, "r+b") as file:
+                    if _lock(file, wait=False) or time.time() - partial.stat().st_mtime > _ABANDONED_SECONDS:
+                        partial.unlink()
+
+
+def _lock(file: BinaryIO, wait: bool) -> bool:
+    """False if another holds it, or if the file system has no locks."""
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+    except OSError:
+        return False
+    return True
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()
 
 
 def check_writable(path: FilePath) -> None:

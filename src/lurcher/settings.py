@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import os
 import re
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -57,7 +56,3 @@ def parse_memory(size: str | float | None) -> int | None:
     if not 1 <= amount < math.inf:
         raise InputError(f"the memory limit must be a size such as 2G or 500M; got {size!r}")
     return int(amount)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-import signal
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from lurcher.errors import InputError
 from lurcher.files import check_writable
 from lurcher.settings import Progress, Settings, Status, parse_memory
+from lurcher.system.signals import catching_stops
 
 if TYPE_CHECKING:
     from lurcher.games.game import Game
     from lurcher.monitor import Monitor, Outcome
     from lurcher.strategies.proof.certificate import Certificate
+    from lurcher.strategies.runs.claims import Run
     from lurcher.strategies.runs.result import Result
+
+_LEAST_ROOM = 128 << 20  # any run may take this much to resume, as Python itself does
+_UNPACKING = 2.0  # bytes held for each that a run's file unpacks to
 
 
 def solve(
@@ -36,7 +38,8 @@ def solve(
 ) -> Result:
     """Find both players' strategies, and proven bounds on the game's value.
 
-    Ctrl-C ends the solve with the status "interrupted"; the bounds hold whatever the status.
+    Ctrl-C ends the solve with the status "interrupted"; the bounds hold whatever the status. SIGTERM and SIGHUP
+    store `output` first, and then end the process.
 
     Args:
         game: A `PursuitGame` or a `StochasticGame`.
@@ -54,7 +57,8 @@ def solve(
     # Imported here so that `import lurcher` stays quick.
     from lurcher.games.game import Game
     from lurcher.monitor import Monitor
-    from lurcher.strategies.runs.result import Result, load, resumable
+    from lurcher.strategies.runs.claims import within
+    from lurcher.strategies.runs.result import Result
 
     if not isinstance(game, Game):
         raise InputError(f"solve needs a game, such as lurcher.PursuitGame(graph); got {type(game).__name__}")
@@ -62,28 +66,58 @@ def solve(
     settings = Settings(method, gap, time_limit, parse_memory(memory_limit), threads, seed)
     if output is not None:
         check_writable(output)
-    monitor = Monitor(settings, progress, notice)
-    earlier = None
+    monitor, earlier = Monitor(settings, progress, notice), None
     if resume is not None:
         if method != "search":
             raise InputError(f"only the search can resume a run; the method is {method!r}")
-        stored = resumable(game, resume if isinstance(resume, Result) else load(resume))
+        stored = _resumed(game, resume, monitor)
         game, earlier = stored.game, stored.certificate
         monitor.history, monitor.earlier = list(stored.history), stored.seconds
+        del stored
 
     def result_of(status: Status, certificate: Certificate) -> Result:
         monitor.record(*certificate.bounds_in(game))
-        result = Result(game, settings, status, monitor.history[-1].seconds, tuple(monitor.history), certificate)
-        if output is not None:
-            result.save(output)
-        return result
+        history = within(tuple(monitor.history), *monitor.history[-1][1:])
+        return Result(game, settings, status, history[-1].seconds, history, certificate)
 
     if output is not None:
-        monitor.on_checkpoint = lambda certificate: result_of("interrupted", certificate)
+        monitor.on_checkpoint = lambda certificate: result_of("interrupted", certificate).save(output)
+    spent = monitor.seconds
     solver = _solver(game, method, earlier, monitor)
-    with _catching_ctrl_c(monitor):
-        monitor.restart_clock()
-        return result_of(*solver(game, monitor))
+    with catching_stops(monitor.interrupt):
+        monitor.restart(spent)
+        result = result_of(*solver(game, monitor))
+        try:
+            if output is not None:
+                result.save(output)
+        except (InputError, MemoryError) as error:
+            raise NotStored(str(error) or f"{output} cannot be written: out of memory", result) from None
+    return result
+
+
+class NotStored(InputError):
+    """The solve ended, but its run could not be written."""
+
+    def __init__(self, cause: str, result: Result) -> None:
+        super().__init__(cause)
+        self.result = result
+
+    def __reduce__(self) -> tuple[type, tuple[str, Result]]:
+        return NotStored, (str(self), self.result)
+
+
+def _resumed(game: Game, resume: Result | str | os.PathLike[str], monitor: Monitor) -> Run:
+    """No bound holds until the run is verified. So that is done whatever the time limit, or else refused."""
+    from lurcher.strategies.runs.result import resumable
+
+    before = monitor.memory
+    room = max(monitor.memory_limit - before, _LEAST_ROOM)
+
+    def check() -> None:
+        if monitor.memory - before > room:
+            raise InputError("the run cannot be verified within the memory limit. Raise --memory-limit to resume it")
+
+    return resumable(game, resume, room / _UNPACKING, check)
 
 
 def _solver(
@@ -97,21 +131,9 @@ def _solver(
         from lurcher.exact.sequence_form import solve_by_sequence_form
 
         return solve_by_sequence_form
+    from lurcher.search.choice import choose
     from lurcher.search.driver import prepare_kernels, solve_by_search
 
-    prepare_kernels(game, monitor, resuming=earlier is not None)
-    return lambda game, monitor: solve_by_search(game, monitor, earlier)
-
-
-@contextlib.contextmanager
-def _catching_ctrl_c(monitor: Monitor) -> Iterator[None]:
-    """Turn Ctrl-C into a request to stop, unless the program has made its own arrangements."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: setattr(monitor, "interrupted", True))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+    choice = choose(game, monitor.settings.time_limit)
+    prepare_kernels(game, choice, monitor, resuming=earlier is not None)
+    return lambda game, monitor: solve_by_search(game, monitor, choice, earlier)

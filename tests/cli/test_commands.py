@@ -293,3 +293,15 @@ def test_help_gives_flags_no_type(lurcher, command):
     out = lurcher(f"{command} -h").out
     assert "Show this message" in out
     assert "bool" not in out
+
+
+def test_verify_prints_the_game_that_it_checked(lurcher):
+    lurcher("solve star:3 --start 1 --horizon 5 --exits 2 -o run")
+    checked = lurcher("verify run --json")
+    assert "ends after 5 rounds" in checked.err
+    assert checked.json["game"]["team"] == "1 unit on 1"
+
+
+def test_a_summary_says_only_what_is_true(lurcher):
+    assert "sure capture after" not in lurcher("solve star:4 --exits 1 --horizon 5").out
+    assert "for ever" not in lurcher("solve path:400 --start 0 --evader 399 --discount 0.1 --swap-capture").out

@@ -93,7 +93,7 @@ def test_real_limits_are_reported(method, row, limit, amount):
 
 
 def test_checkpoints_verify(monkeypatch):
-    monkeypatch.setattr(solver, "_CHECKPOINT_EVERY", 0.0)
+    monkeypatch.setattr(Monitor, "checkpoint_is_due", True)
     game, saved = game_of(PATH), []
     solver.solve_by_iteration(game, Monitor(Settings("exact"), on_checkpoint=saved.append))
     assert len(saved) == PATH["horizon"]
@@ -161,3 +161,8 @@ def test_extreme_points_match_brute_force_on_a_degenerate_surface():
                 corners.add((0.0, *point[:3].round(7)))
     assert len(corners) > 5
     assert {tuple(point) for point in exact.extreme_points(function).round(7)} == corners
+
+
+def test_the_exact_method_keeps_to_its_limit_on_positions():
+    with pytest.raises(lurcher.InputError, match="171,700 positions, and its limit is 100,000"):
+        lurcher.solve(lurcher.PursuitGame(lurcher.read_map("grid:10x10"), units=3), method="exact")

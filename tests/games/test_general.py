@@ -105,7 +105,7 @@ def test_the_opening_makes_up_for_fewer_rounds_left(reward, left):
     game = StochasticGame(np.ones((1, 1, 1, 1, 1)), [[[reward]]], discount=1, horizon=4)
     (move,) = game.opening(left=left).moves
     assert 0 <= move.rewards[0] <= 1
-    assert game.in_own_units(move.rewards[0]) == pytest.approx(reward * left)
+    assert game.offset + game.scale * move.rewards[0] == pytest.approx(reward * left)
 
 
 def test_a_belief_may_be_given_by_name_number_or_list():

@@ -1,14 +1,18 @@
 """Limits, Ctrl-C, failures and resuming: the status is true and the bounds hold."""
 
 import os
+import shutil
 import signal
+import sys
 
 import psutil
 import pytest
 
 import lurcher
 from lurcher import PursuitGame, read_map
+from lurcher.games.stage import OPENING
 from lurcher.search import tuning
+from lurcher.search.engine.packing import Packer
 
 
 @pytest.fixture
@@ -59,7 +63,7 @@ def test_an_error_while_building_a_table_reaches_the_caller(monkeypatch):
     game = PursuitGame(read_map("grid:12x12"), [0, 1, 2])
     build, built = game.build_stage, []
 
-    def failing(position):
+    def failing(position, _check):
         built.append(position)
         return build(position) if len(built) < 20 else 1 / 0
 
@@ -86,3 +90,35 @@ def test_resuming_starts_from_the_stored_bounds(proven, tmp_path):
     assert first.lower <= later.lower <= later.upper < first.upper
     assert later.history[: len(first.history) - 1] == first.history[:-1]
     assert later.seconds > first.seconds
+
+
+def test_a_resume_with_no_time_or_memory_keeps_the_run_and_restores_nothing(monkeypatch, proven):
+    earlier = proven(PursuitGame(read_map("grid:3x3"), [0, 1]), gap=0.05)
+    monkeypatch.setattr("lurcher.search.engine.engine.Engine.restore", None)
+    for limit, most in [("time_limit", 0), ("memory_limit", 1)]:
+        resumed = proven(earlier.game, resume=earlier, gap=0, **{limit: most})
+        assert (resumed.status, resumed.lower, resumed.upper) == (limit, earlier.lower, earlier.upper)
+
+
+def test_a_run_that_cannot_be_opened_within_the_memory_limit_is_refused(monkeypatch, proven, tmp_path):
+    earlier = proven(PursuitGame(read_map("grid:3x3"), [0, 1]), gap=0.05, output=tmp_path / "run")
+    monkeypatch.setattr(sys.modules["lurcher.solve"], "_LEAST_ROOM", 1000)
+    with pytest.raises(lurcher.InputError, match="too large"):
+        lurcher.solve(earlier.game, resume=tmp_path / "run", memory_limit=1)
+
+
+def test_a_run_that_cannot_be_stored_comes_with_the_error(tmp_path):
+    (folder := tmp_path / "gone").mkdir()
+    with pytest.raises(lurcher.InputError, match=r"gone.run cannot be written") as error:
+        lurcher.solve(
+            PursuitGame(read_map("complete:3")), output=folder / "run", progress=lambda _: shutil.rmtree(folder, True)
+        )
+    assert error.value.result.status == "converged"
+
+
+def test_only_a_kernel_publishes_a_table_that_was_built_for_one():
+    """Python has no fence, so on ARM another thread could see the flag before the table."""
+    packer = Packer(PursuitGame(read_map("complete:3")), lambda: None)
+    target = packer.stage(OPENING).branches[0].target
+    packer.build(target)
+    assert (target.move_count, target.ready) == (3, 0)

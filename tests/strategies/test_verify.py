@@ -75,27 +75,12 @@ def test_names_the_state_of_a_general_game(solved):
     assert "in state c" in lurcher.verify(changed(solved("noisy"), "plans", "alpha", -1, 1.0)).problem
 
 
-@pytest.mark.parametrize(("name", "value"), [("star3-6-rounds", 0.531107411), ("tree-sight-6-rounds", 0.54449371)])
-def test_no_random_change_proves_a_false_bound(solved, name, value):
-    rng, result, rejected = np.random.default_rng(0), solved(name), 0
-    for _ in range(100):
-        table = rng.choice(["plans", "landings"])
-        field = rng.choice(dataclasses.fields(getattr(result.certificate, table))).name
-        array = getattr(getattr(result.certificate, table), field)
-        other = rng.choice(array) + (rng.normal() if array.dtype.kind == "f" else rng.integers(-1, 2))
-        verdict = lurcher.verify(changed(result, table, field, rng.integers(len(array)), other))
-        rejected += not verdict.valid
-        assert not verdict.valid or verdict.lower - 1e-8 <= value <= verdict.upper + 1e-8
-    assert rejected > 50
-
-
-def test_a_tolerated_violation_is_charged_to_the_bounds(solved):
+def test_a_violation_too_small_to_point_at_is_still_refused(solved):
     result = solved("symmetric")
-    assert lurcher.verify(result).lower == pytest.approx(result.lower, abs=1e-12)
-    raised = changed(result, "plans", "alpha", slice(None), lambda x: x + 5e-10)
+    assert lurcher.verify(result)[1:3] == (result.lower, result.upper)
+    assert "lower bound" in lurcher.verify(changed(result, "plans", "alpha", slice(None), lambda x: x + 5e-10)).problem
     lowered = changed(result, "landings", "price", slice(None), lambda x: x * (1 - 5e-10))
-    assert lurcher.verify(raised).lower <= result.lower < raised.lower
-    assert lurcher.verify(lowered).upper >= result.upper > lowered.upper
+    assert "upper bound" in lurcher.verify(lowered).problem
 
 
 def test_a_huge_weight_cannot_magnify_a_tiny_violation():

@@ -1,6 +1,8 @@
 """Sweeps on a real Dask cluster that these tests start on loopback."""
 
 import os
+import subprocess
+import sys
 import time
 
 import networkx as nx
@@ -52,18 +54,16 @@ def test_a_killed_worker_costs_no_row(client, tmp_path):
     assert len(table.read_text().splitlines()) == 1 + len(discounts)
 
 
-def test_a_stopped_sweep_frees_the_cluster(client):
+def test_a_stopped_sweep_frees_the_cluster(client, tmp_path):
     client.wait_for_workers(2)
-
-    def stop_once_the_endless_game_runs(rows, total):
-        if rows:
-            while not any(executing(client).values()):
-                time.sleep(0.05)
-            raise KeyboardInterrupt
-
-    endless = {"units": 2, "starts": "central", "discounts": [0.0, 0.99], "gap": 1e-9, "time_limit": 600}
-    with pytest.raises(KeyboardInterrupt):
-        sweep(nx.grid_2d_graph(5, 5), **endless, scheduler=client, progress=stop_once_the_endless_game_runs)
+    endless = "-m lurcher sweep grid:5x5 --units 2 --starts central --discount 0,0.99 --gap 1e-9 --time-limit 600"
+    command = [sys.executable, *endless.split(), "--scheduler", client.scheduler.address, "-o", tmp_path / "table.csv"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        assert any("[1/2]" in line for line in process.stderr)
+        while not any(executing(client).values()):
+            time.sleep(0.05)
+        process.terminate()
+        assert process.wait() == 130
     for _ in range(1200):
         if not any(executing(client).values()):
             break

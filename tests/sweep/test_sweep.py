@@ -10,12 +10,13 @@ import psutil
 import pytest
 
 from lurcher import InputError, LurcherWarning
-from lurcher.settings import Settings, cores
+from lurcher.settings import Settings
 from lurcher.sweeps import local
 from lurcher.sweeps.job import Job, Solved
 from lurcher.sweeps.study import Study
 from lurcher.sweeps.sweep import sweep
 from lurcher.sweeps.table import Table
+from lurcher.system.resources import cores
 
 TRIANGLE = nx.complete_graph(3)
 

@@ -84,7 +84,7 @@ def test_no_pursuer_earns_more_against_her_timetable_than_its_price(seed, random
 def test_her_timeless_strategy_holds_for_the_deadline(seed, random_hunt, briefly, monkeypatch):
     game = random_hunt(300 + seed, units=1, horizon=6, discount=[1, 0.9][seed % 2])
     truth = lurcher.solve(game, method="sequence-form")
-    monkeypatch.setattr("lurcher.search.driver.choose", lambda *_: Choice(False, False, True, 0.8))
+    monkeypatch.setattr("lurcher.search.choice.choose", lambda *_: Choice(False, False, True, 0.8))
     result = briefly(game, 0.5)
     assert result.lower <= truth.upper
     assert result.upper >= truth.lower

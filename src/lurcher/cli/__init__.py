@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 from lurcher.cli.terminal import BAD_INPUT, INTERRUPTED, show_warning, tell
 from lurcher.errors import InputError, LurcherWarning
 from lurcher.settings import BLAS_THREADS
+from lurcher.system.signals import STOPS, treat_as_ctrl_c
 
 
 def main() -> NoReturn:
@@ -22,8 +23,10 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     sys.unraisablehook = _stop_on_lost_ctrl_c
+    treat_as_ctrl_c()
     code = run(sys.argv[1:])
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the work is done, and tidying up must not end in a traceback
+    for stop in STOPS:
+        signal.signal(stop, signal.SIG_IGN)  # the work is done, and tidying up must not end in a traceback
     gc.freeze()  # spares the exit a last collection of all that Numba has loaded
     sys.exit(code)
 

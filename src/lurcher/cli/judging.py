@@ -28,17 +28,18 @@ _SHARES_SHOWN = (0.25, 0.5, 0.75, 0.9, 0.99)
 
 def verify(run: Run, as_json: AsJson = False) -> None:
     """Check a run's bounds again, by plain arithmetic."""
-    from lurcher.strategies.verify import verify as verify_run
+    from lurcher.strategies.verify import judged
 
     with ticker("Verifying"):
-        verdict = verify_run(run)
-    answer = Answer(as_json)
-    if verdict.lower is None or verdict.upper is None:
+        verdict, sound = judged(run)
+    answer, facts = Answer(as_json), None
+    if sound is None:
         answer.say(f"Rejected: {verdict.problem}")
     else:
-        value = rounding.between(verdict.lower, verdict.upper)
+        answer.facts(facts := wording.game_facts(sound.game, run))
+        value = rounding.between(sound.lower, sound.upper)
         answer.say(f"Verified: the strategies in {run} prove that the value is {value}.")
-    answer.data(valid=verdict.valid, lower=verdict.lower, upper=verdict.upper, problem=verdict.problem)
+    answer.data(**verdict._asdict(), game=facts and {label.lower(): text for label, text in facts})
     if not verdict.valid:
         raise typer.Exit(REJECTED)
 

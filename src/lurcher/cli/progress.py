@@ -4,9 +4,9 @@ import contextlib
 import sys
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
-from lurcher.cli.terminal import inert, tell
+from lurcher.cli.terminal import Forgiving, inert, tell
 
 _FIRST_LINE_SECONDS = 1.0
 _LONGEST_SILENCE = 60.0
@@ -46,7 +46,7 @@ def ticker(at_first: str) -> Iterator[Ticker]:
     from rich.live import Live
     from rich.spinner import Spinner
 
-    console = Console(stderr=True, markup=False, emoji=False, highlight=False)
+    console = Console(file=cast(Any, Forgiving(sys.stderr)), markup=False, emoji=False, highlight=False)
     if console.is_dumb_terminal:
         yield Ticker()
         return

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -14,7 +13,7 @@ from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import INTERRUPTED, Answer, tell
 from lurcher.errors import InputError
 from lurcher.settings import Progress
-from lurcher.solve import solve as solve_game
+from lurcher.solve import NotStored, solve as solve_game
 
 if TYPE_CHECKING:
     from lurcher.games.pursuit.game import PursuitGame
@@ -49,7 +48,6 @@ def solve(
     solving.check()
     if output is not None:
         check_output(output, source, rules.evader)
-    earlier: Result | str | None = resume
     if source is not None:
         game = load_game(source, reading, team, rules)
     elif resume is None:
@@ -57,11 +55,10 @@ def solve(
     elif flags := [*team.flags(), *rules.flags(), *reading.flags()]:
         raise InputError(f"a stored run keeps its map and rules, so {', '.join(flags)} cannot apply without a MAP")
     else:
-        from lurcher.strategies.runs.result import load
+        from lurcher.strategies.runs.store import read_stored_game
 
-        earlier = load(resume)
-        game = earlier.game
-    answer = Answer(as_json)
+        game = read_stored_game(resume)
+    answer, failure = Answer(as_json), None
     answer.facts(wording.game_facts(game, source or str(resume), central=source is not None and not team.start))
 
     with ticker("Starting") as status:
@@ -70,13 +67,16 @@ def solve(
             lower, upper, gap = rounding.bounds(now.lower, now.upper)
             status.show(f"{wording.duration(now.seconds):>8}  lower {lower}  upper {upper}  gap {gap}")
 
-        result = solve_game(game, **solving.given(), output=output, resume=earlier, progress=show, notice=tell)
+        try:
+            result = solve_game(game, **solving.given(), output=output, resume=resume, progress=show, notice=tell)
+        except NotStored as error:
+            result, failure = error.result, error
 
     details = _summarise(result, answer)
-    if output is not None:
+    if output is not None and failure is None:
         more = "" if result.status == "converged" or result.settings.method != "search" else " Continue with --resume."
         answer.say(f"Stored in {output}.{more}")
-    elif result.upper != 0:
+    elif output is None and result.upper != 0:
         answer.say("Add -o RUN to store the plan for verify, export, simulate and report.")
     answer.data(
         **{key: getattr(result, key) for key in ("status", "lower", "upper", "gap", "seconds")},
@@ -85,6 +85,8 @@ def solve(
         horizon=game.horizon,
         **details,
     )
+    if failure is not None:
+        raise InputError(f"the run was not stored: {failure}")
     if result.status == "interrupted":
         raise typer.Exit(INTERRUPTED)
 
@@ -123,10 +125,7 @@ def _meaning(game: PursuitGame, result: Result, earned: str, conceded: str) -> s
     if game.discount == 1:
         rounds = wording.count(game.horizon or 0, "round")
         return f"That is the chance of capture within {rounds}: this plan achieves {earned}, whatever she does."
-    text = f"The plan earns {earned} against any evader"
-    if 0 < result.lower < 0.9999 and game.discount > 0:
-        text += f", as much as a sure capture after {math.log(result.lower, game.discount):.1f} rounds"
-    return f"{text}. No plan can guarantee more than {conceded}."
+    return f"The plan earns {earned} against any evader. No plan can guarantee more than {conceded}."
 
 
 def _why_hopeless(game: PursuitGame) -> str:
@@ -134,7 +133,7 @@ def _why_hopeless(game: PursuitGame) -> str:
         return "With these rules only a capture at the very start counts, and she starts out of reach."
     spell = "for ever" if game.horizon is None else "until the deadline"
     escape = ", or escape" if game.exits else ""
-    remedy = "more units are needed" + ("" if game.horizon is None else ", or more rounds")
+    remedy = "more units are needed" + ("" if game.horizon is None else ", or more rounds") + ", or another start"
     return f"She can stay out of reach {spell}{escape}, so the value is 0: {remedy}."
 
 

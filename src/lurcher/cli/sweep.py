@@ -56,7 +56,7 @@ def sweep(
         keywords["discounts"] = _discounts(discount)
     answer.facts([wording.map_fact(graph)])
     rows: list[SweepRow] = []
-    games, interrupted = 0, False
+    games, interrupted, failure = 0, False, None
 
     with ticker("Listing the starts") as status:
 
@@ -84,14 +84,20 @@ def sweep(
             )
         except KeyboardInterrupt:
             interrupted = True
+        except InputError as error:
+            if not rows:
+                raise
+            failure = error  # the games that ended are still worth showing
 
     best = _summarise(rows, answer)
-    if len(rows) == games and not interrupted:
+    if len(rows) == games and not interrupted and not failure:
         answer.say(f"The table is in {output}.")
-    else:
+    elif not failure:
         done = f"{len(rows):,} of {wording.count(games, 'game')} in {output}" if rows else "no game finished"
         answer.say(f"{'Interrupted' if interrupted else 'Ended'} with {done}. The same command continues the sweep.")
     answer.data(games=games, solved=len(rows), best=[{**vars(row), "start": list(map(str, row.start))} for row in best])
+    if failure:
+        raise failure
     if interrupted:
         raise typer.Exit(INTERRUPTED)
 

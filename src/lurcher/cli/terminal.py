@@ -1,5 +1,6 @@
 """Everything that the command line prints passes through here, so that users' text stays text."""
 
+import errno
 import json
 import math
 import os
@@ -14,6 +15,7 @@ REJECTED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 _DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 _LABEL_WIDTH = 11
+_READER_GONE = (errno.EPIPE, errno.EINVAL, errno.EIO)  # a closed pipe; the same on Windows; a closed terminal
 
 
 class Answer:
@@ -82,12 +84,26 @@ def _write(stream: TextIO | None, text: str, hanging: int) -> None:
 def _emit(stream: TextIO | None, text: str) -> None:
     if stream is None:
         return
-    try:
-        stream.write(text + "\n")
-        stream.flush()
-    except BrokenPipeError:
-        # The reader has left, but output files and the exit code still matter.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    Forgiving(stream).write(text + "\n")
+
+
+class Forgiving:
+    """A stream whose reader may leave. Output files and the exit code still matter then."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> None:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError as error:
+            if error.errno not in _READER_GONE and self._stream is not sys.__stderr__:
+                raise
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
 
 def _strict(value: Any) -> Any:

@@ -10,16 +10,16 @@ import math
 import os
 import subprocess
 import sys
-import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from queue import SimpleQueue
 from typing import IO, NamedTuple
 
 import numpy as np
 import psutil
 from numpy.typing import NDArray
 from scipy.spatial import HalfspaceIntersection, QhullError
+
+from lurcher.system.pipes import listen, python_environment
 
 _QUICK_FACETS = 300_000  # Qhull makes this many in about a second
 _FLAT = 1e-13
@@ -98,6 +98,7 @@ class Hull:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
+                env=python_environment(),
                 start_new_session=True,  # Ctrl-C is for the parent to handle
             )
         child = self._child
@@ -113,7 +114,7 @@ class Hull:
 
     def close(self) -> None:
         if self._child is not None:
-            with contextlib.suppress(BrokenPipeError), self._child as child:
+            with contextlib.suppress(OSError), self._child as child:
                 child.kill()
             self._child = None
 
@@ -147,16 +148,7 @@ def _receive(pipe: IO[bytes]) -> NDArray:
 
 
 def _serve() -> None:
-    questions: SimpleQueue[NDArray] = SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                questions.put(_receive(sys.stdin.buffer))
-        finally:
-            os._exit(0)  # the parent has gone, so nobody waits for the answer
-
-    threading.Thread(target=listen, daemon=True).start()
+    questions = listen(_receive)
     while True:
         for part in envelope(questions.get()):
             _send(sys.stdout.buffer, part)

@@ -11,7 +11,7 @@ from lurcher.errors import InputError
 from lurcher.exact.rounds import Rounds, all_places, blind_game, live_vertices
 from lurcher.exact.steps import step_table, worth_of_moves
 from lurcher.exact.surface import TOLERANCE, Backup
-from lurcher.exact.values import ValueFunction, ValueFunctions, units_of
+from lurcher.exact.values import ValueFunction, ValueFunctions
 from lurcher.games.game import whole_number
 from lurcher.games.pursuit.game import PursuitGame
 
@@ -19,7 +19,7 @@ from lurcher.games.pursuit.game import PursuitGame
 def backup(values: ValueFunctions, position: Any, tolerance: float = TOLERANCE) -> ValueFunction:
     """Algorithm 1: v^t⟨position⟩ from v^(t-1), to within `tolerance` at every belief."""
     game = values.game
-    units = units_of(game, position)
+    units = game.team_at(position)
     worth = np.vstack(list(worth_of_moves(values, units).values()))
     surface = Backup(step_table(game), live_vertices(game, units), worth, _checked(tolerance)).everywhere()
     return ValueFunction(game, position, surface.vectors)

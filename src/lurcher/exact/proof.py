@@ -11,15 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from lurcher.games.game import Game
-from lurcher.games.stage import OPENING, Position, Stage
+from lurcher.games.stage import OPENING, Position, Stage, safest_options
 from lurcher.monitor import Monitor, Outcome
 from lurcher.ragged import Floats, Ints
 from lurcher.settings import Status
 from lurcher.strategies.proof.certificate import IDLE, Certificate, Landings, Plans
-from lurcher.strategies.proof.structure import safest_options
+from lurcher.strategies.runs.claims import EXACT_GAP
 
 ROOT = "root"
-EXACT_GAP = 1e-6  # in table units; what an exact method's arithmetic may leave between the bounds
 _PRICING_WORK = 200_000_000  # entries touched while prices fall towards their fixed point
 
 Link = tuple[Hashable, int] | None  # a node and a mirror; None where he is promised nothing
@@ -88,7 +87,7 @@ def idle_plans(game: Game) -> dict[Hashable, PlanNode]:
 def safest_landings(game: Game) -> Priced:
     """She follows the lowest ceilings from the start."""
     branches = game.stage(OPENING).moves[0].branches
-    covers = [routed(game.stage(branch.target), branch.carry(np.ones(1))) for branch in branches]
+    covers = [routed(game.her_side(branch.target), branch.carry(np.ones(1))) for branch in branches]
     return priced(game, {ROOT: LandingNode(OPENING, np.ones(1), covers)})
 
 

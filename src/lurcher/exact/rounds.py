@@ -1,6 +1,7 @@
 """Value iteration over the stage tables: one surface for each place, round after round."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -16,6 +17,7 @@ from lurcher.ragged import Floats, Ints
 Place = tuple[int, ...]
 Round = dict[Place, Surface]
 
+MAX_POSITIONS = 100_000
 _BYTES_PER_ENTRY = 80  # of an LP's columns, in all their copies
 
 
@@ -30,7 +32,16 @@ def blind_game(game: Game) -> PursuitGame:
         rule = "sight" if game.sight else "sensors"
         raise InputError(f"the exact method is for a pursuer who sees nothing, so it does not take --{rule}. {others}")
     game.check_listable("the exact method")
+    if (count := place_count(game)) > MAX_POSITIONS:
+        raise InputError(
+            f"the game is too large for the exact method: it has {count:,} positions, and its limit is "
+            f"{MAX_POSITIONS:,}. Use --method search"
+        )
     return game
+
+
+def place_count(game: PursuitGame) -> int:
+    return math.comb(game.board.size + game.units - 1, game.units)
 
 
 def live_vertices(game: PursuitGame, place: Place) -> Ints:
@@ -45,8 +56,10 @@ def all_places(game: PursuitGame) -> Iterator[Place]:
 class Rounds:
     """The surfaces so far: `done[t][place]` is v^t. Round 0 is empty, since v^0 is 0 wherever she plays on."""
 
-    def __init__(self, game: PursuitGame, tolerance: float = TOLERANCE) -> None:
-        self.game, self.tolerance = game, tolerance
+    def __init__(
+        self, game: PursuitGame, tolerance: float = TOLERANCE, check: Callable[[], None] = lambda: None
+    ) -> None:
+        self.game, self.tolerance, self._check = game, tolerance, check
         self.done: list[Round] = [{}]
         self._stages: dict[Place, Stage] = {}
         self._starts: dict[tuple[int, Place], Ints] = {}
@@ -58,7 +71,7 @@ class Rounds:
     def stage(self, place: Place) -> Stage:
         """The table without a deadline. One with a deadline numbers its kinds, moves and mirrors alike."""
         if place not in self._stages:
-            self._stages[place] = self.game.build_stage(Position(place, None))
+            self._stages[place] = self.game.build_stage(Position(place, None), self._check)
         return self._stages[place]
 
     def targets(self, place: Place) -> list[Place]:

@@ -9,7 +9,7 @@ from scipy.spatial import QhullError
 from lurcher.exact.controllers import LandingMaker, plan_nodes
 from lurcher.exact.hull import Envelope, Hull, envelope, is_quick
 from lurcher.exact.limits import Limits
-from lurcher.exact.proof import EXACT_GAP, ROOT, certificate_of, idle_plans, outcome_of, priced, safest_landings
+from lurcher.exact.proof import ROOT, certificate_of, idle_plans, outcome_of, priced, safest_landings
 from lurcher.exact.rounds import Place, Round, Rounds, all_places, blind_game
 from lurcher.exact.surface import TOLERANCE
 from lurcher.games.game import Game
@@ -18,12 +18,13 @@ from lurcher.games.stage import OPENING
 from lurcher.monitor import Monitor, Outcome, Stopped
 from lurcher.ragged import Floats
 from lurcher.settings import Status
-from lurcher.strategies.proof.certificate import Certificate, widened
+from lurcher.strategies.proof.certificate import Certificate
+from lurcher.strategies.proof.margins import widened
+from lurcher.strategies.runs.claims import EXACT_GAP
 
 _SPARE_STEPS = 10_000  # extreme points looked at in situations that play from the start never reaches
 _SPARE_PLACES = 300
 _GRACE = 0.4  # seconds for her controller after a limit has been reached
-_CHECKPOINT_EVERY = 60.0
 _FINEST = 1e-10  # HiGHS resolves no smaller gain
 
 
@@ -39,8 +40,10 @@ def solve_by_iteration(game: Game, monitor: Monitor) -> Outcome:
     except MemoryError:
         stopped = "memory_limit"
     except QhullError:
-        monitor.notice(f"Qhull could not list the extreme points of round {run.rounds.last + 1}.")
-        stopped = "stalled"
+        stopped = monitor.reason_to_stop()  # a scheduler's signal ends Qhull's process too
+        if stopped is None:
+            monitor.notice(f"Qhull could not list the extreme points of round {run.rounds.last + 1}.")
+            stopped = "stalled"
     return run.outcome(stopped)
 
 
@@ -54,7 +57,7 @@ def _tolerance(game: Game, gap: float) -> float:
 class _Run:
     def __init__(self, game: PursuitGame, monitor: Monitor) -> None:
         self.game, self.monitor = game, monitor
-        self.rounds = Rounds(game, _tolerance(game, monitor.settings.gap))
+        self.rounds = Rounds(game, _tolerance(game, monitor.settings.gap), self._check_after_grace)
         self.lower, self.hers = float(idle_plans(game)[ROOT].alpha[0]), safest_landings(game)
         self.limits = Limits(monitor, self._bounds())
         self.limits.spare_seconds = min(0.1 * monitor.settings.time_limit, 5.0)
@@ -62,7 +65,7 @@ class _Run:
         self._reached: list[list[Place]] = [[branch.target.place for branch in self._start]]  # by number of moves
         self._maker: LandingMaker | None = None  # of the last round, if it is complete
         self._credit = 0  # LPs of value iteration, less those spent on her controllers
-        self._saved = self._grace_ends = 0.0
+        self._grace_ends = 0.0
 
     def is_finished(self) -> bool:
         game, gap = self.game, self.monitor.settings.gap
@@ -81,9 +84,8 @@ class _Run:
         # Her controller is made only as often as keeps it to half of the work.
         if self.game.horizon is None and self._credit >= 0:
             self._prove_upper()
-        if self.monitor.on_checkpoint and self.monitor.seconds > self._saved + _CHECKPOINT_EVERY:
-            self.monitor.on_checkpoint(self._certificate(everywhere=False))
-            self._saved = self.monitor.seconds
+        if self.monitor.checkpoint_is_due:
+            self.monitor.checkpoint(lambda: self._certificate(everywhere=False))
 
     def outcome(self, stopped: Status | None) -> Outcome:
         if stopped is None and self.game.horizon and self._start:

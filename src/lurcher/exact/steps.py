@@ -13,13 +13,12 @@ from scipy import sparse
 from lurcher.errors import InputError
 from lurcher.exact.programs import PursuerProgram, not_negative
 from lurcher.exact.rounds import Place, blind_game, live_vertices
-from lurcher.exact.values import ValueFunction, ValueFunctions, Vertices, units_of
+from lurcher.exact.values import ValueFunction, ValueFunctions, Vertices
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.pursuit.rules import CAUGHT, ESCAPED
-from lurcher.games.stage import Stage, no_mirrors
+from lurcher.games.stage import Stage, no_mirrors, shares_of
 from lurcher.lp import Program
 from lurcher.ragged import Floats, incidence
-from lurcher.strategies.proof.structure import shares_of
 
 
 class PursuerStep(NamedTuple):
@@ -36,7 +35,7 @@ class EvaderStep(NamedTuple):
 
 def update_belief(game: PursuitGame, position: Any, belief: Any, strategy: Mapping, move: Any = None) -> dict:
     """The belief after her one-step `strategy`; with his `move`, also given that the game goes on after it."""
-    units = units_of(blind_game(game), position)
+    units = blind_game(game).team_at(position)
     stage, (_, mass) = step_table(game), _paid_out(game, units, belief)
     given = {game.number(vertex, "strategy"): steps for vertex, steps in _mapping(strategy).items()}
     flow = np.zeros(len(stage.kind))
@@ -61,7 +60,7 @@ def update_belief(game: PursuitGame, position: Any, belief: Any, strategy: Mappi
 def pursuer_step(values: ValueFunctions, position: Any, belief: Any = "uniform") -> PursuerStep:
     """His optimal one-step strategy, by the pursuer's LP."""
     game = values.game
-    units = units_of(game, position)
+    units = game.team_at(position)
     worth = worth_of_moves(values, units)
     labels = [(game.names(to), row) for to, rows in worth.items() for row in range(len(rows))]
     program = PursuerProgram(step_table(game), np.vstack(list(worth.values())))
@@ -77,14 +76,14 @@ def pursuer_step(values: ValueFunctions, position: Any, belief: Any = "uniform")
 
 def evader_step(values: ValueFunctions, position: Any, belief: Any = "uniform") -> EvaderStep:
     """Her optimal one-step strategy, by the evader's LP."""
-    units = units_of(values.game, position)
+    units = values.game.team_at(position)
     return _best_reply(values.game, units, belief, [(1.0, np.vstack(list(worth_of_moves(values, units).values())))])
 
 
 def q_value(values: ValueFunctions, position: Any, belief: Any, strategy: Mapping) -> float:
     """Q: what he earns if he draws this move from `strategy`, plays optimally afterwards, and she replies best."""
     game = values.game
-    units = units_of(game, position)
+    units = game.team_at(position)
     moves = [(chance, _worth(values, units, _legal_move(game, units, to))) for to, chance in _distribution(strategy)]
     return _best_reply(game, units, belief, moves).value
 
@@ -142,7 +141,7 @@ def _paid_out(game: PursuitGame, units: Place, belief: Any) -> tuple[float, Floa
 
 
 def _legal_move(game: PursuitGame, units: Place, move: Any) -> Place:
-    to = game.numbers(move, "move")
+    to = game.team_at(move, "move")
     if len(to) != len(units) or any(end not in game.board.steps[unit] for unit, end in zip(units, to, strict=True)):
         raise InputError(f"move: units on {list(game.names(units))} cannot go to {list(game.names(to))}")
     return to

@@ -7,9 +7,8 @@ import numpy as np
 
 from lurcher.exact.hull import Envelope, envelope
 from lurcher.exact.programs import Mix, PursuerProgram
-from lurcher.games.stage import Stage
+from lurcher.games.stage import Stage, shares_of
 from lurcher.ragged import Floats, Ints, incidence
-from lurcher.strategies.proof.structure import shares_of
 
 TOLERANCE = 1e-8  # a smaller gain at an extreme point is no improvement
 _BATCH = 2_000_000  # entries worked on between two checks

@@ -39,7 +39,7 @@ class Shape:
 
 def grow_tree(game: Game, check: Callable[[], None]) -> list[Shape]:
     """All shapes, parents first. Refuses as soon as the count passes the limit."""
-    layer = [_shape(game, OPENING, np.ones(1, bool))]
+    layer = [_shape(game.stage(OPENING), OPENING, np.ones(1, bool))]
     layer[0].count = 1
     shapes, sizes = list(layer), [layer[0].variables]
     while layer:
@@ -53,13 +53,13 @@ def grow_tree(game: Game, check: Callable[[], None]) -> list[Shape]:
                 for b, branch in enumerate(move.branches):
                     check()
                     if branch.target not in at_risk:
-                        at_risk[branch.target] = _at_risk(game.stage(branch.target))
+                        at_risk[branch.target] = _at_risk(game.her_side(branch.target))
                     reached = (branch.carry(possible) > 0) & at_risk[branch.target]
                     if not reached.any():
                         continue
                     key = branch.target, reached.tobytes()
                     if key not in following:
-                        following[key] = _shape(game, branch.target, reached)
+                        following[key] = _shape(game.stage(branch.target, check), branch.target, reached)
                     child = following[key]
                     shape.children[m, b] = child, child.count
                     child.count += shape.count
@@ -77,8 +77,7 @@ def _at_risk(stage: Stage) -> NDArray[np.bool_]:
     return stage.cheapest(stage.ceiling) > 0
 
 
-def _shape(game: Game, position: Position, reached: NDArray[np.bool_]) -> Shape:
-    stage = game.stage(position)
+def _shape(stage: Stage, position: Position, reached: NDArray[np.bool_]) -> Shape:
     options = np.flatnonzero(reached[stage.owner])
     return Shape(position, stage, np.flatnonzero(reached), options, np.unique(stage.kind[options]))
 

@@ -1,6 +1,5 @@
 """Value functions as sets of α-vectors, in the map's own vertex names."""
 
-import math
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
@@ -9,12 +8,10 @@ import numpy as np
 from lurcher.errors import InputError
 from lurcher.exact.hull import envelope
 from lurcher.exact.programs import not_negative
-from lurcher.exact.rounds import Place, all_places, blind_game, live_vertices
+from lurcher.exact.rounds import all_places, blind_game, live_vertices, place_count
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.lp import Program
 from lurcher.ragged import Floats
-
-MAX_POSITIONS = 100_000
 
 Vertices = tuple[Hashable, ...]
 
@@ -28,8 +25,9 @@ class ValueFunction:
 
     def __init__(self, game: PursuitGame, position: Any, vectors: Any) -> None:
         self.game = blind_game(game)
-        units = units_of(game, position)
-        self.position = game.names(sorted(units))
+        units = game.team_at(position)
+        self._units = tuple(sorted(units))
+        self.position = game.names(self._units)
         try:
             self.vectors: Floats = np.array(vectors, dtype=float, ndmin=2)
         except (TypeError, ValueError):
@@ -41,7 +39,7 @@ class ValueFunction:
         self.vectors.flags.writeable = False
 
     def __call__(self, belief: Any = "uniform") -> float:
-        return float((self.vectors @ self.game.belief_from(belief, self.game.numbers(self.position))).max())
+        return float((self.vectors @ self.game.belief_from(belief, self._units)).max())
 
     def __len__(self) -> int:
         return len(self.vectors)
@@ -61,18 +59,16 @@ class ValueFunctions(Mapping[Vertices, ValueFunction]):
 
     def __init__(self, game: PursuitGame, vectors: Mapping[Any, Any] | None = None, rounds: int = 0) -> None:
         self.game, self.rounds = blind_game(game), rounds
-        if (count := self.__len__()) > MAX_POSITIONS:
-            raise InputError(f"the game has {count:,} positions, and value functions are limited to {MAX_POSITIONS:,}")
         given = (ValueFunction(game, position, rows) for position, rows in (vectors or {}).items())
         self._functions = {function.position: function for function in given}
 
     def __getitem__(self, position: Any) -> ValueFunction:
-        names = self.game.names(sorted(units_of(self.game, position)))
+        names = self.game.names(sorted(self.game.team_at(position)))
         return self._functions.get(names) or ValueFunction(self.game, names, np.zeros(self.game.board.size))
 
     def __contains__(self, position: object) -> bool:
         try:
-            return bool(units_of(self.game, position))
+            return bool(self.game.team_at(position))
         except InputError:
             return False
 
@@ -80,18 +76,10 @@ class ValueFunctions(Mapping[Vertices, ValueFunction]):
         return map(self.game.names, all_places(self.game))
 
     def __len__(self) -> int:
-        return math.comb(self.game.board.size + self.game.units - 1, self.game.units)
+        return place_count(self.game)
 
     def __repr__(self) -> str:
         return f"ValueFunctions(rounds={self.rounds}, {len(self)} positions)"
-
-
-def units_of(game: PursuitGame, position: Any) -> Place:
-    """The numbers of a position's vertices, in the order given."""
-    units = game.numbers(position, "position")
-    if len(units) != game.units:
-        raise InputError(f"position: the team has {game.units} units; got {len(units)} vertices")
-    return units
 
 
 def pointwise_maximum(first: ValueFunction, *others: ValueFunction) -> ValueFunction:
@@ -129,7 +117,7 @@ def prune(function: ValueFunction, tolerance: float = 1e-9) -> ValueFunction:
 def extreme_points(function: ValueFunction) -> Floats:
     """The beliefs at the corners of the function's linear pieces: one in each row, over `game.vertices`."""
     game = function.game
-    live = live_vertices(game, game.numbers(function.position))
+    live = live_vertices(game, game.team_at(function.position))
     corners = np.eye(game.board.size)
     if not len(live):
         return corners

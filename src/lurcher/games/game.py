@@ -5,6 +5,7 @@ import numbers
 import threading
 from abc import ABC, abstractmethod
 from collections import OrderedDict
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from lurcher.errors import InputError
@@ -40,6 +41,16 @@ class Game(ABC):
     @abstractmethod
     def extent(self) -> Extent: ...
 
+    @property
+    @abstractmethod
+    def terms(self) -> int:
+        """More than the roundings that any one number passes through in a round, apart from a strategy's own sums."""
+
+    @property
+    @abstractmethod
+    def most_moves(self) -> int:
+        """In any one stage table that can be listed."""
+
     @abstractmethod
     def opening(self, position: Any = None, belief: Any = None, left: int | None = None) -> Stage:
         """The table that deals a start, given in the user's terms; by default the game's own."""
@@ -56,15 +67,19 @@ class Game(ABC):
         return self.describe_place(position.place) + f" with {position.left} rounds left" * (position.left is not None)
 
     @abstractmethod
-    def build_stage(self, position: Position) -> Stage:
-        """A fresh table for any position but `OPENING`."""
+    def build_stage(self, position: Position, check: Callable[[], None] = lambda: None) -> Stage:
+        """A fresh table for any position but `OPENING`. `check` is called on the way, and may raise to give up."""
 
-    def stage(self, position: Position) -> Stage:
+    def her_side(self, position: Position) -> Stage:
+        """A table that need not list his moves, and so is quick."""
+        return self.stage(position)
+
+    def stage(self, position: Position, check: Callable[[], None] = lambda: None) -> Stage:
         """The table of a position, built on first use."""
         with self._lock:
             stage = self._tables.get(position)
             if stage is None:
-                stage = self.opening() if position == OPENING else self.build_stage(position)
+                stage = self.opening() if position == OPENING else self.build_stage(position, check)
                 self._tables[position] = stage
                 self._cached_moves += len(stage.moves)
                 while self._cached_moves > _CACHED_MOVES:
@@ -86,9 +101,6 @@ class Game(ABC):
 
     def is_round(self, left: int | None) -> bool:
         return left is None if self.horizon is None else left is not None and 1 <= left <= self.horizon
-
-    def in_own_units(self, value: float) -> float:
-        return self.offset + self.scale * float(value)
 
     def _forget_tables(self) -> None:
         self._tables: OrderedDict[Position, Stage] = OrderedDict()

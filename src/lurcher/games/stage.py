@@ -129,3 +129,17 @@ def dealt(mass: Floats) -> Channel:
     """The channel that spreads the opening's single kind over states."""
     states = np.flatnonzero(mass)
     return Channel(np.zeros_like(states), states, mass[states], (1, len(mass)))
+
+
+def safest_options(stage: Stage) -> Ints:
+    """For each state, the first of its options with the lowest ceiling."""
+    return np.lexsort((stage.ceiling[stage.kind], stage.owner))[stage.option_start[:-1]]
+
+
+def shares_of(stage: Stage, flow: Floats) -> Floats:
+    """Flows over options, in the last axis, as each state's chances. A state with no flow takes its safest option."""
+    owner = stage.owner
+    safest = np.zeros(len(owner))
+    safest[safest_options(stage)] = 1.0
+    total = np.add.reduceat(flow, stage.option_start[:-1], axis=-1)[..., owner]
+    return np.where(total > 0, flow / np.where(total > 0, total, 1.0), safest)

@@ -1,5 +1,6 @@
 """Compiles functions of records and arrays, and keeps the result on disk."""
 
+import contextlib
 import functools
 import hashlib
 from collections.abc import Callable, Iterable
@@ -8,7 +9,7 @@ from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numba
-from numba.core import compiler, event, types
+from numba.core import caching, compiler, event, types
 from numba.core.typing import templates
 from numba.extending import lower_builtin
 
@@ -60,10 +61,26 @@ def entry_point(function: Function) -> Function:
     package, part, *_ = *function.__module__.split("."), ""
     function.__qualname__ += f"_{_digest(part if package == _HERE.parent.name else '')}"
     options: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return numba.njit(nogil=True, cache=True, **options)(function)
-    except RuntimeError:  # no folder can be written
-        return numba.njit(nogil=True, **options)(function)
+    dispatcher: Any = numba.njit(nogil=True, **options)(function)
+    with contextlib.suppress(RuntimeError):  # no folder can be written
+        dispatcher._cache = _DispensableCache(function)
+    return dispatcher
+
+
+class _DispensableCache(caching.FunctionCache):
+    """A crash can leave its files damaged, and a disk can be full. Either costs a compile, and no more."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling fails in a dozen ways
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(Exception):  # it reads the index again, which may still be damaged
+            super().save_overload(sig, data)
 
 
 @functools.cache

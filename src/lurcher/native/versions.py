@@ -12,6 +12,11 @@ TESTED = ("0.61", "0.68")
 
 @contextlib.contextmanager
 def blaming_untested_numba() -> Iterator[None]:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        raise InputError(
+            "NUMBA_DISABLE_JIT is set, but the search works only when compiled. "
+            "Unset it, or use --method exact or sequence-form"
+        )
     try:
         yield
     except Exception as error:

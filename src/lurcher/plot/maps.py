@@ -36,7 +36,7 @@ def belief(
     `belief` and `position` take the forms of the game's `evader` and `start`, which are the defaults.
     """
     game = pursuit_only(run.game if isinstance(run, Result) else run, "plot.belief")
-    units = game.numbers(list(game.start) if position is None else position, "position")
+    units = game.team if position is None else game.team_at(position)
     mass = game.belief if belief is None else game.belief_from(belief, units)
     at = None if evader is None else game.number(evader, "evader")
     picture = _Picture(game, axes(ax))

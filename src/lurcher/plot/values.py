@@ -65,7 +65,7 @@ def _bounds(result: Result, position: Any, corners: Sequence[Any], shares: Float
     """(lower, upper) for each row of shares."""
     game = checked_result(result, "plotting the value").game
     if isinstance(game, PursuitGame):
-        units = game.numbers(game.start if position is None else position, "position")
+        units = game.team if position is None else game.team_at(position)
         beliefs = [game.belief_from(corner, units) for corner in corners]
     else:
         assert isinstance(game, StochasticGame)

@@ -104,7 +104,7 @@ def _meaning(result: Result, game: PursuitGame) -> str:
 
 
 def _pursuit(result: Result, game: PursuitGame) -> tuple[Html, Html, Data]:
-    pursuer, evader = result.pursuer, result.evader  # this verifies a run that came from a file
+    pursuer, evader = result.pursuer, result.evader
     assert isinstance(pursuer, SolvedPursuer)
     assert isinstance(evader, SolvedEvader)
     plan = pack(solved_policy(game, result.certificate), MOST_LINKS)

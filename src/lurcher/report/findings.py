@@ -17,7 +17,8 @@ from lurcher.strategies.players.evader import SolvedEvader
 from lurcher.strategies.players.policy import PlanPolicy, Policy, PolicyPursuer
 from lurcher.strategies.players.pursuer import solved_policy
 from lurcher.strategies.players.simple_evaders import FleeingEvader
-from lurcher.strategies.proof.certificate import Certificate, widened
+from lurcher.strategies.proof.certificate import Certificate
+from lurcher.strategies.proof.margins import widened
 from lurcher.strategies.proof.team_plans import node_values, overrun
 
 _MOST_LINKS = 40_000  # of a baseline that is evaluated exactly

@@ -1,6 +1,5 @@
 """The search from start to finish: which prover works when."""
 
-import dataclasses
 import math
 
 from lurcher.games.game import Game
@@ -9,14 +8,16 @@ from lurcher.monitor import Monitor, Outcome, Stopped
 from lurcher.native.heap import free_unmarked
 from lurcher.native.kernels import prepare
 from lurcher.search import tuning
-from lurcher.search.choice import choose
+from lurcher.search.choice import Choice
 from lurcher.search.engine import engine as table_engine
 from lurcher.search.engine.engine import Engine
+from lurcher.search.engine.workers import scratch_bytes
 from lurcher.search.schedule.pool import Pool
 from lurcher.search.schedule.tables import TableSearch
-from lurcher.settings import DEFAULT_SECONDS, Status, cores
+from lurcher.settings import DEFAULT_SECONDS, Status
 from lurcher.strategies.proof.certificate import Certificate, Timeless
 from lurcher.strategies.proof.timeless import priced_for_deadline
+from lurcher.system.resources import cores
 from lurcher.teams import clearing
 from lurcher.teams.kernels import tasks as team_tasks
 from lurcher.teams.kernels.routes import find_route
@@ -24,10 +25,12 @@ from lurcher.teams.search import TeamSearch
 from lurcher.timetables import regrets
 from lurcher.timetables.search import TimetableSearch
 
+_RESTORING = 2.0  # bytes that it takes to restore one of stored tables
+_TIMETABLE_ROOM = 0.5  # of the memory that is left
 
-def prepare_kernels(game: Game, monitor: Monitor, resuming: bool) -> None:
+
+def prepare_kernels(game: Game, choice: Choice, monitor: Monitor, resuming: bool) -> None:
     """Gets the kernels that this game needs ready, before the clock starts."""
-    choice = choose(game, monitor.settings.time_limit)
     needed = table_engine.entry_points(resuming) if choice.has_tables or choice.timeless_discount else [free_unmarked]
     needed += [find_route] if isinstance(game, PursuitGame) else []
     needed += [team_tasks.perform, regrets.iterate] if choice.has_teams else []
@@ -35,31 +38,34 @@ def prepare_kernels(game: Game, monitor: Monitor, resuming: bool) -> None:
     prepare(needed, lambda: monitor.notice(words.format(30 if choice.has_teams else 15)))
 
 
-def solve_by_search(game: Game, monitor: Monitor, earlier: Certificate | None) -> Outcome:
+def solve_by_search(game: Game, monitor: Monitor, choice: Choice, earlier: Certificate | None) -> Outcome:
     with Pool(game, monitor, monitor.settings.threads or cores()) as pool:
         status: Status = "memory_limit"
         try:
-            _search(game, pool, earlier or Certificate())
+            _search(game, pool, choice, earlier or Certificate())
         except Stopped as stop:
             status = stop.status
         except MemoryError:
-            if pool.bounds_without()[1] == math.inf:
+            if pool.table_bounds[1] == math.inf:
                 raise
         pool.join()
         return Outcome("converged" if pool.converged else status, pool.certificate())
 
 
-def _search(game: Game, pool: Pool, earlier: Certificate) -> None:
+def _search(game: Game, pool: Pool, choice: Choice, earlier: Certificate) -> None:
     """Ends by raising Stopped."""
     pool.kept, settings, teams, timetables = earlier, pool.monitor.settings, None, None
-    choice = choose(game, settings.time_limit)
+    if earlier.bounds[1] < math.inf:
+        pool.check()
     if isinstance(game, PursuitGame) and choice.has_teams:
         budget = min(settings.time_limit, DEFAULT_SECONDS) * pool.threads * 1e9
         pool.add(teams := TeamSearch(game, pool.threads, settings.seed, budget, earlier.team_plan))
-        timetables = TimetableSearch(game, tuning.TIMETABLE_SHARE * budget)
+        timetables = TimetableSearch(game, tuning.TIMETABLE_SHARE * budget, max(pool.bytes_left, 0) * _TIMETABLE_ROOM)
         pool.keep(Certificate(timetable=timetables.best))
+    if teams and (choice.has_tables or choice.timeless_discount) and not _has_room_for_tables(game, pool):
+        choice = Choice(is_listable=False, has_tables=False, has_teams=True, timeless_discount=None)
     tables = _with_tables(game, pool, teams) if choice.has_tables else None
-    if isinstance(game, PursuitGame) and pool.bounds_without()[1] > 0:
+    if isinstance(game, PursuitGame) and pool.table_bounds[1] > 0:
         pool.keep(Certificate(sure_route=clearing.first_sure_route(game)))
     stages = tables.seeded(fresh=not earlier.has_tables) if tables and choice.is_listable else []
     if tables and (stages or teams):
@@ -76,13 +82,18 @@ def _search(game: Game, pool: Pool, earlier: Certificate) -> None:
         pool.work_until(lambda: False, teams.work)
 
 
+def _has_room_for_tables(game: Game, pool: Pool) -> bool:
+    return pool.threads * scratch_bytes(game.extent) < max(pool.bytes_left, tuning.LEAST_GARBAGE)
+
+
 def _with_tables(game: Game, pool: Pool, teams: TeamSearch | None) -> TableSearch:
-    pool.add(engine := Engine(game, pool.threads, pool.monitor))
     if pool.kept.has_tables:
-        engine.restore(pool.kept)
-        pool.kept = dataclasses.replace(
-            pool.kept, **{key: getattr(Certificate(), key) for key in ("positions", "plans", "landings")}
-        )
+        pool.check(_RESTORING * pool.kept.table_bytes)
+    pool.add(engine := Engine(game, pool.threads, pool.monitor, pool.raise_if_ended), counts=not pool.kept.has_tables)
+    if pool.kept.has_tables:
+        engine.restore(pool.kept, pool.check)
+        pool.kept = pool.kept.with_tables(Certificate())
+        pool.add(engine)
     return TableSearch(engine, pool, teams)
 
 
@@ -114,24 +125,26 @@ def _without_listing(
 
 
 def _draft_timeless(game: PursuitGame, endless: PursuitGame, pool: Pool, teams: TeamSearch) -> None:
-    pool.add(engine := Engine(endless, pool.threads, pool.monitor), counts=False)
-    search, priced = TableSearch(engine, pool, teams), [math.inf]
+    pool.add(engine := Engine(endless, pool.threads, pool.monitor, pool.raise_if_ended), counts=False)
+    search, last_priced = TableSearch(engine, pool, teams), math.inf
 
     def price() -> None:
-        if engine.bounds[1] >= priced[-1]:
+        if engine.bounds[1] >= last_priced:
             return
-        tables, known = engine.certificate(), len(priced)
+        tables = engine.certificate()
 
         def take_turn(thread: int) -> None:
+            nonlocal last_priced
             if thread:
                 teams.work(thread)
-            elif (game.horizon or 0) > tuning.MOST_PRICED_ROUNDS:
+                return
+            if (game.horizon or 0) > tuning.MOST_PRICED_ROUNDS:
                 pool.keep(Certificate(timeless=Timeless(tables.bounds[1], endless.discount, tables)))
             else:
                 pool.keep(Certificate(timeless=priced_for_deadline(game, endless, tables, pool.raise_if_ended)))
-            priced.extend([] if thread else [tables.bounds[1]])
+            last_priced = tables.bounds[1]
 
-        pool.work_until(lambda: len(priced) > known, take_turn)
+        pool.work_until(lambda: last_priced == tables.bounds[1], take_turn)
 
     pool.spare_seconds = tuning.PRICING_SHARE * min(pool.monitor.settings.time_limit, 10 * DEFAULT_SECONDS)
     if stages := search.all_stages():

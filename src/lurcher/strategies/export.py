@@ -14,7 +14,7 @@ from lurcher.strategies.moves import pursuit_only
 from lurcher.strategies.plans.fitting import fitted
 from lurcher.strategies.plans.plan import VERSIONS, Plan
 from lurcher.strategies.plans.worst_case import MAX_VALUES, WorstCase
-from lurcher.strategies.proof.certificate import widened
+from lurcher.strategies.proof.margins import widened
 from lurcher.strategies.runs.result import Result, checked_result
 from lurcher.strategies.unroll import plan_of
 

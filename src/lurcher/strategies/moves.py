@@ -85,18 +85,8 @@ def checked_step(game: PursuitGame, origin: int, end: int, who: str) -> int:
     return end
 
 
-def team_at(game: PursuitGame, vertices: Any, who: str) -> Units:
-    """One vertex for each unit, as numbers. A lone unit's may come without a tuple around it."""
-    if game.units > 1 and isinstance(vertices, tuple) and all(map(game.graph.has_node, vertices)):
-        vertices = list(vertices)  # the tuple could be a vertex's name too
-    team = game.numbers(vertices, who)
-    if len(team) != game.units:
-        raise InputError(f"{who} names {len(team)} vertices, but the team has {game.units} units")
-    return team
-
-
 def checked_move(game: PursuitGame, units: Units, move: Any, who: str = "the pursuer") -> Units:
-    to = team_at(game, move, who)
+    to = game.team_at(move, who)
     for origin, end in zip(units, to, strict=True):
         checked_step(game, origin, end, who)
     return to

@@ -10,7 +10,7 @@ import numpy as np
 from lurcher.errors import InputError, suggest
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.stage import UNSEEN
-from lurcher.strategies.moves import Units, checked_move, checked_step, listed, team_at
+from lurcher.strategies.moves import Units, checked_move, checked_step, listed
 from lurcher.strategies.plans.fitting import fitted
 from lurcher.strategies.plans.plan import Plan, PlanBuilder, checked_chances, parse_plan, read_plan
 from lurcher.strategies.players.baselines import BASELINES, baseline
@@ -127,7 +127,7 @@ class _Function(Policy):
 
 def _patrol(game: PursuitGame, route: list[Any]) -> Plan:
     """A route from the start, repeated for ever: as a loop if it closes, and otherwise there and back."""
-    stops = [team_at(game, stop, f"stop {number} of the route") for number, stop in enumerate(route)]
+    stops = [game.team_at(stop, f"stop {number} of the route") for number, stop in enumerate(route)]
     if not stops or sorted(stops[0]) != sorted(game.team):
         raise InputError(f"a route must begin where the units start, at {listed(game, game.team)}")
     given = len(stops)

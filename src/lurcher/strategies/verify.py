@@ -4,9 +4,10 @@ import os
 from typing import NamedTuple
 
 from lurcher.errors import InputError
-from lurcher.strategies.proof.checker import proven_bounds
-from lurcher.strategies.proof.structure import Unsound
-from lurcher.strategies.runs.result import Result, load
+from lurcher.strategies.proof.faults import Unsound
+from lurcher.strategies.runs.claims import Run, proven
+from lurcher.strategies.runs.result import Result
+from lurcher.strategies.runs.store import read_run
 
 
 class Verdict(NamedTuple):
@@ -23,10 +24,15 @@ class Verdict(NamedTuple):
 
 def verify(run: Result | str | os.PathLike[str]) -> Verdict:
     """Check a result or a stored run without any solver. A file that cannot be read is an InputError."""
+    return judged(run)[0]
+
+
+def judged(run: Result | str | os.PathLike[str]) -> tuple[Verdict, Run | None]:
+    """The verdict, and the run if it is valid."""
     if not isinstance(run, Result | str | os.PathLike):
         raise InputError(f"verify needs a result or the path of a stored run; got {type(run).__name__}")
     try:
-        result = run if isinstance(run, Result) else load(run)
-        return Verdict(True, *proven_bounds(result.game, result.certificate), None)
+        sound = proven(run) if isinstance(run, Result) else read_run(run)
     except Unsound as fault:
-        return Verdict(False, None, None, str(fault))
+        return Verdict(False, None, None, str(fault)), None
+    return Verdict(True, sound.lower, sound.upper, None), sound

@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import json
-import os
 import queue
 import subprocess
 import sys
@@ -11,13 +10,14 @@ import tempfile
 import threading
 from collections import Counter, deque
 from collections.abc import Callable, Generator
-from pathlib import Path
 from typing import Any
 
 from lurcher.errors import InputError
 from lurcher.monitor import Monitor
-from lurcher.settings import BLAS_THREADS, MAX_THREADS, Settings, cores
+from lurcher.settings import MAX_THREADS, Settings
 from lurcher.sweeps.job import Failure, Job, Solved
+from lurcher.system.pipes import python_environment
+from lurcher.system.resources import cores
 
 ATTEMPTS = 3  # a game that outlasts this many workers is probably what kills them
 _WORKER_BYTES = 512 * 2**20  # the least memory that is worth starting another worker for
@@ -84,13 +84,12 @@ class _Worker:
     def __init__(self, setup: object, replies: "queue.Queue[tuple[_Worker, str, Any]]") -> None:
         self.job: Job | None = None
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed by stop)
-        search_path = [*filter(None, sys.path), str(Path(__file__).parents[2])]
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "lurcher.sweeps.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
-            env={**os.environ, **dict.fromkeys(BLAS_THREADS, "1"), "PYTHONPATH": os.pathsep.join(search_path)},
+            env=python_environment(),
             start_new_session=True,  # Ctrl-C is for the sweep to handle
         )
         threading.Thread(target=self._relay, args=(replies,), daemon=True).start()

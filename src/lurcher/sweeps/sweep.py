@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from lurcher.errors import InputError, LurcherWarning
 from lurcher.settings import MAX_THREADS, Settings, parse_memory
+from lurcher.system.signals import raising_once
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -100,15 +101,17 @@ def sweep(
     else:
         outcomes = cluster.run(study.portable, waiting, settings, scheduler, tell)
     failed: dict[str, list[Job]] = {}
-    with contextlib.closing(outcomes), contextlib.closing(table):
+    with raising_once(), contextlib.closing(outcomes), contextlib.closing(table):
         for job, outcome in outcomes if waiting else ():
             if isinstance(outcome, Failure):
                 failed.setdefault(outcome.cause, []).append(job)
                 continue
-            table.add(job, outcome)
             rows[job] = row_of(job, outcome)
-            if progress:
-                progress(list(rows.values()), len(study.jobs))
+            try:
+                table.add(job, outcome)
+            finally:  # a row that cannot be stored is still reported
+                if progress:
+                    progress(list(rows.values()), len(study.jobs))
     if not rows:
         raise InputError(f"no game of the sweep could be solved: {next(iter(failed))}")
     for cause, jobs in failed.items():

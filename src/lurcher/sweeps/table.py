@@ -49,10 +49,13 @@ class Table:
         if not self._appendable:
             self._rewrite(self.path)  # which also drops a torn line
             return
-        with self.path.open("ab") as file:
-            file.write(_lines([self._cells(job)]))
-            file.flush()
-            os.fsync(file.fileno())
+        try:
+            with self.path.open("ab") as file:
+                file.write(_lines([self._cells(job)]))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(f"{self.path} cannot be written: {error.strerror}") from None
 
     def close(self) -> None:
         """Leave one row for each game."""

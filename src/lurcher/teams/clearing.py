@@ -10,7 +10,7 @@ from lurcher.games.pursuit.rules import CAUGHT, ESCAPED
 from lurcher.native.arena import Arena
 from lurcher.native.records import Ints, Reals, ShortInts
 from lurcher.ragged import Ints as IntArray, owners
-from lurcher.strategies.proof.structure import Unsound
+from lurcher.strategies.proof.faults import Unsound
 from lurcher.strategies.proof.team_plans import check_sure_route
 from lurcher.teams import tuning
 from lurcher.teams.kernels.records import PackedBoard, TeamVisit

@@ -43,7 +43,7 @@ class TeamSearch(TeamEngine):
             self.walk(worker, self._team_size(random), tuning.SLICE)
             self._try_pocket(worker, finder, random)
         elif self._routes and random.random() < tuning.FOLLOWING:
-            route = self._routes[int(len(self._routes) * random.random() ** 2)][2]
+            route = self._routes[_early_index(len(self._routes), random)][2]
             self.follow(worker, route, int(random.integers(len(route))), is_new=False)
         else:
             self._try_route(worker, finder, random)
@@ -63,7 +63,7 @@ class TeamSearch(TeamEngine):
     def _try_pocket(self, worker: TeamWorker, finder: RouteFinder, random: np.random.Generator) -> None:
         """Branches off the last walk with a fixed route, if the units have closed off a part of the map there."""
         for _ in range(tuning.POCKET_TRIES if worker.length > 1 else 0):
-            first = 1 + int((worker.length - 1) * random.random() ** 2)
+            first = 1 + _early_index(worker.length - 1, random)
             route, is_sure = finder.find_in_pocket(worker.path[first], random)
             if len(route) > 2 and is_sure:
                 self.follow(worker, route, len(route) - 1, is_new=True, first=first)
@@ -71,7 +71,7 @@ class TeamSearch(TeamEngine):
 
     def _try_route(self, worker: TeamWorker, finder: RouteFinder, random: np.random.Generator) -> None:
         routes, team = self._routes, self.game.team
-        weights = finder.draw_weights(random, routes[int(len(routes) * random.random() ** 2)][1] if routes else None)
+        weights = finder.draw_weights(random, routes[_early_index(len(routes), random)][1] if routes else None)
         if len(team) > 2 and random.random() < tuning.SPARE_UNIT:
             team = tuple(random.permutation(team)[1:].tolist())
         # Beams widen as the search goes on, and no one beam may take much of it.
@@ -85,3 +85,8 @@ class TeamSearch(TeamEngine):
             ]
         if is_sure and (self._sure_route is None or len(route) < len(self._sure_route)):
             self._sure_route = route
+
+
+def _early_index(count: int, random: np.random.Generator) -> int:
+    """Any below `count`, with the first ones likeliest."""
+    return int(count * random.random() ** 2)

@@ -1,6 +1,5 @@
 """Chooses the lengths of her courses, runs the regret matching, and keeps the best timetable."""
 
-import dataclasses
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -15,19 +14,20 @@ from lurcher.native.arena import Arena
 from lurcher.native.records import ShortInts, ShortReals
 from lurcher.ragged import owners
 from lurcher.strategies.proof.certificate import Timetable
-from lurcher.strategies.proof.timetables import MOST_WEIGHT, conceded, fleeing_at_once, meetings
+from lurcher.strategies.proof.timetables import MOST_WEIGHT, fleeing_at_once, meetings, priced
 from lurcher.timetables import tuning
 from lurcher.timetables.regrets import COURSES, Duel, iterate
 
 _PRICED = COURSES - 2  # one lane has the price 0, and the last is for fleeing
+_STEP_BYTES, _MEETING_BYTES, _MEETING_EFFORT = 350, 64, 200  # at the peak, for each step of each round or pair of steps
 
 
 class TimetableSearch:
     """For one thread at a time."""
 
-    def __init__(self, game: PursuitGame, budget: float) -> None:
-        """The budget is effort, of about a nanosecond a unit."""
-        self._game, self._budget, self.spent = game, budget, 0.0
+    def __init__(self, game: PursuitGame, budget: float, room: float = math.inf) -> None:
+        """The budget is effort, of about a nanosecond a unit. The room is in bytes."""
+        self._game, self._budget, self._room, self.spent = game, budget, room, 0.0
         self.best, self.is_done = fleeing_at_once(game), False
         self._slices = self._search()
 
@@ -36,8 +36,11 @@ class TimetableSearch:
 
     def _search(self) -> Iterator[bool]:
         game, discount, upper = self._game, self._game.discount, self.best.upper
-        most = min(tuning.MOST_STEPS // len(game.board.step_end), MAX_HORIZON if game.horizon is None else game.horizon)
-        if not upper * discount * most or (discount == 1 and most != game.horizon) or (met := meetings(game)) is None:
+        steps = int(min(tuning.MOST_STEPS, self._room / _STEP_BYTES))
+        most = min(steps // len(game.board.step_end), MAX_HORIZON if game.horizon is None else game.horizon)
+        if not upper * discount * most or (discount == 1 and most != game.horizon):
+            return
+        if (met := meetings(game, min(self._room / _MEETING_BYTES, self._budget / _MEETING_EFFORT))) is None:
             return
         shortest = longest = float(most)
         if discount < 1:
@@ -60,9 +63,8 @@ class TimetableSearch:
                 iterate(duel.address, times := math.ceil(min(tuning.SLICE / effort, last - duel.iteration)))
                 self.spent += times * effort
                 if duel.iteration >= min(look, last):
-                    look, timetable = 1.6 * duel.iteration, self._rounded(duel, lengths, prices)
-                    upper = conceded(game, timetable, met, game.team, game.belief, game.horizon)
-                    self.best = dataclasses.replace(timetable, upper=upper) if upper < self.best.upper else self.best
+                    look, timetable = 1.6 * duel.iteration, priced(game, self._rounded(duel, lengths, prices), met)
+                    self.best = timetable if timetable.upper < self.best.upper else self.best
                 yield False
             used = np.cumsum(duel.first_mean.view(game.board.size * COURSES).reshape(-1, COURSES)[:, :-1].sum(axis=0))
             if used[-1] > 0:

@@ -32,21 +32,21 @@ class Ceilings:
         entries = (model.chances, np.ascontiguousarray(model.transitions[:, 4]), transition_start)
         self._chances = sparse.csr_array(entries, shape=(len(rewards), states))
         rounds = min(_MOST_ROUNDS, _WORK // len(model.chances))
-        self._values = [np.zeros(states)]  # by rounds left; without a horizon, only the last is kept
+        self.values = [np.zeros(states)]  # by rounds left; without a horizon, only the last is kept
         for _ in range(rounds if horizon is None else min(rounds, horizon, _KEPT_VALUES // states)):
-            values = self._one_round(self._values[-1])
-            if np.array_equal(values, self._values[-1]):
+            values = self._one_round(self.values[-1])
+            if np.array_equal(values, self.values[-1]):
                 break
-            self._values = [values] if horizon is None else [*self._values, values]
-        self._rise = max(0.0, float((self._one_round(self._values[-1]) - self._values[-1]).max()))
+            self.values = [values] if horizon is None else [*self.values, values]
+        self._rise = max(0.0, float((self._one_round(self.values[-1]) - self.values[-1]).max()))
         if horizon is None and self._rise:
             self._come_down(rounds)
 
     def of_states(self, left: int | None) -> Floats:
         if left is None:
-            return self._values[-1]
-        known = min(left, len(self._values) - 1)
-        return self._values[known] + self._rise * annuity(self._discount, left - known)
+            return self.values[-1]
+        known = min(left, len(self.values) - 1)
+        return self.values[known] + self._rise * annuity(self._discount, left - known)
 
     def of_options(self, after: Floats) -> Floats:
         """The most he earns against each option, given the values of the next states."""
@@ -55,7 +55,7 @@ class Ceilings:
 
     def highest(self, horizon: int) -> Floats:
         """The largest of `of_states(left)`, for every `left` from 0 to the horizon."""
-        known = np.array([values.max() for values in self._values])
+        known = np.array([values.max() for values in self.values])
         beyond = np.cumsum(self._discount ** np.arange(horizon + 1 - len(known)))
         return np.append(known, known[-1] + self._rise * beyond)
 
@@ -65,7 +65,7 @@ class Ceilings:
     def _come_down(self, rounds: int) -> None:
         """Iterating from above keeps the property, and wins back most of what the rise gave away."""
         forever = annuity(self._discount, None)
-        values = np.minimum(self._values[-1] + self._rise * forever, self._rewards.max() * forever)
+        values = np.minimum(self.values[-1] + self._rise * forever, self._rewards.max() * forever)
         for _ in range(rounds):
             values = self._one_round(values)
-        self._values = [values]
+        self.values = [values]

@@ -1,6 +1,7 @@
 """Any one-sided partially observable stochastic game, as users state it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -101,6 +102,16 @@ class StochasticGame(Game):
     def extent(self) -> Extent:
         return self.tables.extent
 
+    @cached_property
+    def terms(self) -> int:
+        longest = int(np.diff(self.tables.transition_start).max())
+        widest = int(np.bincount(self.model.partition[self.model.options[:, 0]]).max())
+        return 5 * widest + 2 * longest + len(self.observation_names) + 8
+
+    @cached_property
+    def most_moves(self) -> int:
+        return max(map(len, self.actions))
+
     def opening(self, position: Any = None, belief: Any = None, left: int | None = None) -> Stage:
         """`position` is a partition. `belief` is a weight for each of its members, or weights by state."""
         if isinstance(position, tuple | list) and len(position) == 1:
@@ -116,7 +127,7 @@ class StochasticGame(Game):
     def describe_place(self, place: tuple[int, ...]) -> str:
         return f"partition {place[0]}"
 
-    def build_stage(self, position: Position) -> Stage:
+    def build_stage(self, position: Position, check: Callable[[], None] = lambda: None) -> Stage:
         return self.tables.stage(position)
 
     def _belief_from(self, belief: Any, partition: int) -> Floats:

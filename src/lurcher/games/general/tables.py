@@ -36,7 +36,7 @@ class GeneralTables:
         self.members = np.split(by_partition, member_start[1:-1])
         self._slot = np.argsort(by_partition) - member_start[model.partition]
         self._least = float(self.rewards.min())
-        self._ceilings = Ceilings(model, self.rewards - self._least, self.transition_start, discount, horizon)
+        self.ceilings = Ceilings(model, self.rewards - self._least, self.transition_start, discount, horizon)
         self._latest: tuple[int | None, Floats] = (horizon, self._option_ceilings(horizon))
         self._layouts: dict[int, _Layout] = {}
         self.offset = self._least * annuity(discount, horizon)
@@ -45,7 +45,7 @@ class GeneralTables:
             taken = self._least * np.append(0, np.cumsum(discount ** np.arange(horizon)))
             self.offset = float(taken.min())
             self._owed = taken - self.offset  # by rounds left
-            highest = max(highest, (self._owed + self._ceilings.highest(horizon)).max())
+            highest = max(highest, (self._owed + self.ceilings.highest(horizon)).max())
         self.scale = float(highest) or 1.0
 
     @cached_property
@@ -75,7 +75,7 @@ class GeneralTables:
         return Stage(self.discount, layout.option_start, layout.kind, ceiling, tuple(moves), mirrors)
 
     def _option_ceilings(self, left: int | None) -> Floats:
-        return self._ceilings.of_options(self._ceilings.of_states(None if left is None else max(left - 1, 0)))
+        return self.ceilings.of_options(self.ceilings.of_states(None if left is None else max(left - 1, 0)))
 
     def _layout(self, partition: int) -> _Layout:
         if partition not in self._layouts:

@@ -80,9 +80,12 @@ class Board(Rules):
     def passed_step(self) -> Ints:
         """The same by [from, to], as an index into `step_end`, or -1."""
         numbers = np.full((self.size, self.size), -1, np.int32)
-        for his, (origin, end) in self.passes.items():
-            numbers[his] = self.step_start[origin] + self.steps[origin].index(end)
+        for his, hers in self.passes.items():
+            numbers[his] = self.step_number(*hers)
         return numbers
+
+    def step_number(self, origin: int, end: int) -> int:
+        return int(self.step_start[origin]) + self.steps[origin].index(end)
 
     def judge(self, units: Sequence[int], to: Sequence[int], origin: int, end: int) -> int:
         """Her fate after a round. At the start, nobody has moved."""
@@ -145,6 +148,15 @@ class Board(Rules):
         return frozenset().union(*map(self._zone_sets[fate].__getitem__, units))
 
     @cached_property
-    def _zone_sets(self) -> dict[int, list[frozenset[int]]]:
-        fates = (ESCAPED, CAUGHT) if self.is_blind else (SEEN, ESCAPED, CAUGHT)
-        return {fate: [frozenset(np.flatnonzero(row >= fate).tolist()) for row in self.zones] for fate in fates}
+    def _zone_sets(self) -> dict[int, "_Zones"]:
+        return {fate: _Zones(self.zones, fate) for fate in (SEEN, ESCAPED, CAUGHT)}
+
+
+class _Zones(dict[int, frozenset[int]]):
+    """For a unit's vertex, those where she meets some fate or a greater. With a long sight, all would fill memory."""
+
+    def __init__(self, zones: Ints, fate: int) -> None:
+        self._zones, self._fate = zones, fate
+
+    def __missing__(self, unit: int) -> frozenset[int]:
+        return self.setdefault(unit, frozenset(np.flatnonzero(self._zones[unit] >= self._fate).tolist()))

@@ -6,6 +6,7 @@ rounds, then after any move of his she has a step that is good for T - 1. So has
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,24 +23,30 @@ _REFUGES = 256
 Flags = NDArray[np.bool_]
 
 
+class Chase(NamedTuple):
+    """The game in which he sees her and moves second."""
+
+    rounds: Ints | None  # `first_risk` by [unit, ..., unit, landing]; None if the table would be too large
+    is_settled: bool  # whether it was solved to the end
+
+
 class Evasion:
     def __init__(self, board: Board, units: int, group: Ints) -> None:
         self._board, self._units, self._group = board, units, group
 
     def first_risk(self, units: tuple[int, ...]) -> Ints:
         """For each vertex she may land on in round 1, the first round in which she can be captured."""
-        chase, settled = self._chase
+        chase, settled = self.chase
         if chase is None:
             return self._run_and_hide(units)
         return chase[units] if settled else np.maximum(chase[units], self._run_and_hide(units))
 
     @cached_property
-    def _chase(self) -> tuple[Ints | None, bool]:
-        """The perfect-information game by [unit, ..., unit, landing], and whether it was solved to the end."""
+    def chase(self) -> Chase:
         board, units = self._board, self._units
         work = board.size**units * len(board.step_end) * (units + 1)
         if work > _WORK_PER_ROUND or units > 16:
-            return None, False
+            return Chase(None, False)
         uncaught = ~self._near(board.zones == CAUGHT)
         occupied = self._near(np.eye(board.size, dtype=bool)) if board.passes else None
         free, rounds = uncaught, np.ones(uncaught.shape, np.int16)
@@ -51,9 +58,9 @@ class Evasion:
             still_free = uncaught & self._after_some_step(safe, occupied)
             if np.array_equal(still_free, free):
                 rounds[safe] = NEVER
-                return rounds, True
+                return Chase(rounds, True)
             free = still_free
-        return rounds, False
+        return Chase(rounds, False)
 
     def _near(self, close: Flags) -> Flags:
         size, units = self._board.size, self._units
@@ -91,14 +98,18 @@ class Evasion:
 
     def _run_and_hide(self, units: tuple[int, ...]) -> Ints:
         """She stays, or runs to a refuge that she reaches first; then no unit can cut her off on the way."""
-        board = self._board
-        nearest = board.distance[list(units)].min(axis=0)
-        arrival = np.where(nearest == FAR, NEVER, nearest - min(board.reach, board.size)).astype(np.int16)
+        arrival = self.threats[list(units)].min(axis=0)
         hiding = np.where(self._is_exit, NEVER, arrival * self._can_wait).astype(np.int16)
         staying = np.where(arrival > 1, np.maximum(hiding, 2), 1)
-        refuges, run = self._refuges
+        refuges, run = self.refuges, self._runs
         running = np.where(run < arrival[refuges], np.maximum(hiding[refuges], run + 1), 1)
         return np.maximum(staying, running.max(axis=1))
+
+    @cached_property
+    def threats(self) -> Ints:
+        """By [unit, vertex], a round before which that unit cannot capture there."""
+        board = self._board
+        return np.where(board.distance == FAR, NEVER, board.distance - min(board.reach, board.size)).astype(np.int16)
 
     @cached_property
     def _is_exit(self) -> Flags:
@@ -109,8 +120,13 @@ class Evasion:
         return np.array([vertex in steps for vertex, steps in enumerate(self._board.steps)])
 
     @cached_property
-    def _refuges(self) -> tuple[Ints, Ints]:
-        """Exits and vertices far from each other; and the round in which she gets there, by [landing, refuge]."""
+    def _runs(self) -> Ints:
+        """The round in which she gets there, by [landing, refuge]."""
+        return self._board.distance[:, self.refuges] + 1
+
+    @cached_property
+    def refuges(self) -> Ints:
+        """Exits, and vertices far from each other."""
         distance = self._board.distance
         exits, apart = sorted(self._board.exits), np.full(self._board.size, FAR)
         chosen: list[int] = []
@@ -119,4 +135,4 @@ class Evasion:
             orbit = np.unique(self._group[:, vertex])  # mirror-image positions must get mirror-image ceilings
             chosen += orbit.tolist()
             apart = np.minimum(apart, distance[:, orbit].min(axis=1))
-        return np.array(chosen), distance[:, chosen] + 1
+        return np.array(chosen)

@@ -5,7 +5,7 @@ import inspect
 import math
 import numbers
 import warnings
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,8 @@ import numpy as np
 from lurcher.errors import InputError, LurcherWarning, suggest
 from lurcher.games.game import Extent, Game, whole_number
 from lurcher.games.pursuit.board import FAR, MAX_LISTED_MOVES, Board
-from lurcher.games.pursuit.rules import PLACES, RANGES, RULES, SEEN, Rules
+from lurcher.games.pursuit.evasion import NEVER
+from lurcher.games.pursuit.rules import CAUGHT, ESCAPED, PLACES, RANGES, RULES, SEEN, Rules
 from lurcher.games.pursuit.symmetry import checked_group, find_group
 from lurcher.games.pursuit.tables import PursuitTables
 from lurcher.games.stage import Position, Stage
@@ -95,6 +96,14 @@ class PursuitGame(Game, Rules):
         if isinstance(vertices, str) or not isinstance(vertices, Iterable) or self._is_vertex(vertices):
             return (self.number(vertices, role),)
         return tuple(self.number(vertex, role) for vertex in vertices)
+
+    def team_at(self, vertices: Any, role: str = "position") -> tuple[int, ...]:
+        """One index for each unit. A tuple with a vertex for each is a team, even if a vertex has that name too."""
+        is_team = isinstance(vertices, tuple) and len(vertices) == self.units and all(map(self._is_vertex, vertices))
+        team = self.numbers(list(vertices) if is_team else vertices, role)
+        if len(team) != self.units:
+            raise InputError(f"{role}: the team has {self.units} units; got {len(team)} vertices")
+        return team
 
     def names(self, numbers: Iterable[int]) -> tuple[Hashable, ...]:
         return tuple(self.vertices[number] for number in numbers)
@@ -181,11 +190,23 @@ class PursuitGame(Game, Rules):
         places = -(-math.comb(size + self.units - 1, self.units) // len(self.tables.group))
         return Extent(size, len(board.step_end), kinds, degree**self.units, branches, places * (self.horizon or 1))
 
+    @property
+    def terms(self) -> int:
+        return 6 * self.board.size + len(self.board.step_end)
+
+    @cached_property
+    def most_moves(self) -> int:
+        return min(max(map(len, self.board.steps)) ** self.units, MAX_LISTED_MOVES)
+
+    def evades(self, units: tuple[int, ...], belief: Floats, left: int | None) -> bool:
+        """Whether fleeing is known to leave him nothing at all. It counts rounds, so nothing can underflow."""
+        fates, last = self.board.fates(units)[belief > 0], 0 if self.discount == 0 else left
+        is_safe = self.tables.risks_from(units)[belief > 0] > (NEVER - 1 if last is None else last)
+        return bool(((fates == ESCAPED) | (is_safe & (fates != CAUGHT))).all())
+
     def situation(self, position: Any, belief: Any) -> tuple[tuple[int, ...], Floats]:
         """A user's position and belief as numbers; by default the game's own."""
-        units = self.team if position is None else self.numbers(position, "position")
-        if len(units) != self.units:
-            raise InputError(f"position: the team has {self.units} units; got {len(units)} vertices")
+        units = self.team if position is None else self.team_at(position)
         if position is None and belief is None:
             return units, self.belief
         return units, self.belief_from("uniform" if belief is None else belief, units)
@@ -205,8 +226,11 @@ class PursuitGame(Game, Rules):
     def describe_place(self, place: tuple[int, ...]) -> str:
         return f"units at {', '.join(map(str, self.names(place)))}"
 
-    def build_stage(self, position: Position) -> Stage:
-        return self.tables.stage(position)
+    def build_stage(self, position: Position, check: Callable[[], None] = lambda: None) -> Stage:
+        return self.tables.stage(position, check)
+
+    def her_side(self, position: Position) -> Stage:
+        return self.tables.her_side(position)
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
@@ -238,6 +262,8 @@ class PursuitGame(Game, Rules):
 
     def _team(self, start: Any, units: int | None) -> tuple[int, ...]:
         size = 1 if units is None else whole_number("units", units, 1, MAX_UNITS)
+        if isinstance(start, tuple) and len(start) == size > 1 and all(map(self._is_vertex, start)):
+            start = list(start)  # as one vertex's name, it could not be this team
         team = (self._most_central(),) * size if start is None else self.numbers(start, "start")
         if units is not None and len(team) != size:
             raise InputError(f"start names {len(team)} vertices, but units is {size}")

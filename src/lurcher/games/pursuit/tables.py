@@ -4,6 +4,7 @@ Her states are the vertices and her options are the board's steps. Kind v < size
 capture, each step that a unit could pass has a further kind of its own.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from lurcher.games.pursuit.rules import HIDDEN
 from lurcher.games.pursuit.symmetry import Permutation
 from lurcher.games.stage import UNSEEN, Branch, Channel, Mirror, Move, Position, Stage, dealt, opening_stage
 from lurcher.ragged import Floats, Ints
+
+_MOVES_PER_CHECK = 64
 
 
 class _Kinds(NamedTuple):
@@ -53,21 +56,28 @@ class PursuitTables:
                 branches.append(Branch(observation, Position(place, left), dealt(mass), (), symmetry))
         return opening_stage(float(belief[sorted(caught)].sum()), branches)
 
-    def stage(self, position: Position) -> Stage:
-        board, units = self.board, position.place
-        extra = self._extra_kinds(units)
-        kind = board.step_end.copy() if extra.ends else board.step_end
-        for (origin, end), number in extra.of_step.items():
-            kind[board.step_start[origin] + board.steps[origin].index(end)] = number
+    def her_side(self, position: Position) -> Stage:
+        return self._her_side(position, self._extra_kinds(position.place))
+
+    def stage(self, position: Position, check: Callable[[], None]) -> Stage:
+        board, units, extra = self.board, position.place, self._extra_kinds(position.place)
         moves: dict[tuple[tuple[int, ...], tuple[int, ...]], Move] = {}
         for to in board.joint_moves(units):
             there = tuple(sorted(to))
             passed = tuple(sorted(extra.of_step[s] for s in board.passing(units, to) if s in extra.of_step))
             if (there, passed) not in moves:
                 moves[there, passed] = self._move(to, there, passed, extra, position.left)
+                if not len(moves) % _MOVES_PER_CHECK:
+                    check()
+        return self._her_side(position, extra)._replace(moves=tuple(moves.values()))
+
+    def _her_side(self, position: Position, extra: _Kinds) -> Stage:
+        board, units = self.board, position.place
+        kind = board.step_end.copy() if extra.ends else board.step_end
+        for step, number in extra.of_step.items():
+            kind[board.step_number(*step)] = number
         ceiling = self.ceiling(self.first_risks(units), position.left)
-        mirrors = self._mirrors(units, extra)
-        return Stage(self.discount, board.step_start, kind, ceiling, tuple(moves.values()), mirrors)
+        return Stage(self.discount, board.step_start, kind, ceiling, (), self._mirrors(units, extra))
 
     def _extra_kinds(self, units: tuple[int, ...]) -> _Kinds:
         steps = sorted(self.board.passable(units))
@@ -112,11 +122,13 @@ class PursuitTables:
 
     def fleeing(self, units: tuple[int, ...], left: int | None) -> Floats:
         """Per vertex, the most that he earns if she flees from there. It needs no table."""
+        return self.ceiling(self.risks_from(units), left)
+
+    def risks_from(self, units: tuple[int, ...]) -> Ints:
         board = self.board
         risks = self.evasion.first_risk(units)[board.step_end]
-        for origin, end in board.passable(units):
-            risks[board.step_start[origin] + board.steps[origin].index(end)] = 1
-        return self.ceiling(np.maximum.reduceat(risks, board.step_start[:-1]), left)
+        risks[[board.step_number(*step) for step in board.passable(units)]] = 1
+        return np.maximum.reduceat(risks, board.step_start[:-1])
 
     def _mirrors(self, units: tuple[int, ...], extra: _Kinds) -> tuple[Mirror, ...]:
         mirrors = []

@@ -26,6 +26,8 @@ def made_ready(worker: Worker, stage: PackedStage) -> bool:
     """Has a new stage built. That fails only when the search must stop."""
     if not stage.ready and not stopping(worker):
         call_python(worker.search.build_table, worker.address, stage.address)
+        if not stopping(worker):  # its fence publishes the table, which Python cannot
+            stage.ready = 1
     ready = stage.ready != 0
     fence()
     return ready

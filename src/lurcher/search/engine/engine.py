@@ -31,11 +31,11 @@ _TYPES = {"Ints": np.int64, "ShortInts": np.int32, "Reals": np.float64}
 class Engine:
     """Only `perform` may be called from several threads, each with its own worker; all else needs them idle."""
 
-    def __init__(self, game: Game, threads: int, monitor: Monitor) -> None:
+    def __init__(self, game: Game, threads: int, monitor: Monitor, check: Callable[[], None] = lambda: None) -> None:
         def seconds_left() -> float:
             return monitor.settings.time_limit - monitor.seconds
 
-        self.game, self.packer, self._arena = game, Packer(game), Arena()
+        self.game, self.packer, self._arena = game, Packer(game, check), Arena()
         self._failure: BaseException | None = None
         self.moves_built, self.most_moves = 0, math.inf  # at the kernels' request; past the most, they stop
         self._callbacks: list[Any] = []
@@ -110,11 +110,15 @@ class Engine:
             table["position"] = np.searchsorted(used, table["position"]).astype(np.int32)
         return Certificate(tuple(self.packer.positions[n] for n in used), Plans(**plans), Landings(**landings))
 
-    def restore(self, certificate: Certificate) -> None:
+    def restore(self, certificate: Certificate, check: Callable[[], None] = lambda: None) -> None:
         """Continues from a certificate, which must have been verified: the kernels trust its indices."""
-        arena, positions = Arena(), certificate.positions
-        stages = arena.filled(PackedStages, [self.packer.stage(position).address for position in positions])
+        arena = Arena()
+        stages = arena.array(PackedStages, len(certificate.positions))
+        for number, position in enumerate(certificate.positions):
+            check()
+            stages[number] = self.packer.stage(position)
         for number in np.unique(certificate.landings.position).tolist():
+            check()
             for branch in range(stages[number].branch_count):
                 self.packer.make_ready(stages[number].branches[branch].target)
         plans = _typed(transfer.FlatPlans, certificate.plans)
@@ -125,14 +129,14 @@ class Engine:
         transfer.read_in(self.workers[0].address, census.address, *flat, stages.address)
 
     def _build(self, _worker: Worker, stage: PackedStage) -> None:
-        self.packer.make_ready(stage)
+        self.packer.build(stage)
         self.moves_built += stage.move_count
         if self.moves_built > self.most_moves:
             self.stop()
 
     def _census(self, arena: Arena) -> Census:
         census = _empty_census(arena, sum(worker.blocks for worker in self.workers))
-        mark(census.address, self.search.address, self.packer.ready_stages(arena).address, len(self.packer.ready))
+        mark(census.address, self.search.address, self.packer.built_stages(arena).address, len(self.packer.built))
         return census
 
     def _callback(self, function: Callable[[Worker, PackedStage], None]) -> int:

@@ -2,7 +2,7 @@
 
 import struct
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from ctypes import memmove
 
 import numpy as np
@@ -17,10 +17,10 @@ _STAGE_HEAD = struct.Struct("4q")  # lock, number, plans, landings
 
 
 class Packer:
-    def __init__(self, game: Game) -> None:
-        self.game = game
+    def __init__(self, game: Game, check: Callable[[], None]) -> None:
+        self.game, self._check = game, check
         self.positions: list[tables.Position] = []
-        self.ready: list[int] = []  # addresses of the stages that are built
+        self.built: dict[int, None] = {}  # the addresses of those stages, in order
         self._stages: dict[tables.Position, int] = {}
         self._arena, self._lock = Arena(), threading.Lock()
         self.empty_node_set = self._arena.record(NodeSet)
@@ -37,18 +37,24 @@ class Packer:
         """Every stage, nearest first and so in the order of their numbers."""
         return map(self.stage, self.positions)  # the list grows on the way
 
-    def ready_stages(self, arena: Arena) -> PackedStages:
-        return arena.filled(PackedStages, self.ready)
+    def built_stages(self, arena: Arena) -> PackedStages:
+        return arena.filled(PackedStages, list(self.built))
 
     def make_ready(self, stage: PackedStage) -> None:
+        """Only while no kernel runs."""
+        self.build(stage)
+        stage.ready = 1
+
+    def build(self, stage: PackedStage) -> None:
+        """For a kernel, which then marks the stage as ready."""
         with self._lock:
-            if not stage.ready:
+            if stage.address not in self.built:
                 position = self.positions[stage.number]
                 self._pack(
-                    stage, self.game.opening() if position == tables.OPENING else self.game.build_stage(position)
+                    stage,
+                    self.game.opening() if position == tables.OPENING else self.game.build_stage(position, self._check),
                 )
-                self.ready.append(stage.address)
-                stage.ready = 1
+                self.built[stage.address] = None
 
     def _address(self, position: tables.Position) -> int:
         address = self._stages.get(position)

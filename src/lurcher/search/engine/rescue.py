@@ -26,7 +26,7 @@ def rescue_cover(worker: Worker, stage: PackedStage, seconds: float) -> None:
     """Variables: flows, shortfalls, weights. Rows: supply covers load, then flows carry the belief."""
     lp, kinds = worker.cover, stage.kinds
     owner, lands = _incidence(stage)
-    entries = [lp.node_set.entries[index] for index in range(lp.node_set.count)]
+    entries = [lp.node_set.entries[index] for index in range(lp.published)]
     masses = np.array([entry.node.values.view(kinds)[entry.order.view(kinds)] for entry in entries]).reshape(-1, kinds)
     belief, options = lp.belief.view(stage.states), owner.shape[1]
     solution, _ = solve_lp(

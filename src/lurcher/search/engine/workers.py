@@ -86,3 +86,9 @@ def _mix_lp(arena: Arena, states: int, options: int, kinds: int, branches: int) 
         **arena.arrays(Ints, rows, "option_of row_state basic"),
         **arena.arrays(Reals, rows, "level original flow"),
     )
+
+
+def scratch_bytes(extent: Extent) -> int:
+    """What one thread's dense LPs can fill within a single backup, where nothing can stop it."""
+    room = extent.kinds + SPARE_COLUMNS
+    return 8 * ((extent.states + room) * extent.options + 3 * extent.kinds * room)

@@ -21,6 +21,7 @@ class CoverLP(Record):
 
     belief: Reals
     node_set: NodeSet
+    published: int  # how many of its entries the rescue may read
     rows: int
     stride: int
     row_of_kind: Ints

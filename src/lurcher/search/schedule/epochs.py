@@ -72,7 +72,7 @@ class Epochs:
         self._step_pace = (effort.seconds - self._stepping) / pool.threads / (1 + stepped)
         (lower, upper), price = self._engine.bounds, self._drafter.estimate
         if self._engine.game is pool.game:  # other provers may have done better
-            lower, upper = pool.bounds_without()
+            lower, upper = pool.table_bounds
         cost = effort.spent - self._spent + costs.commit_effort(self._counts)
         if price < upper:
             began = pool.monitor.seconds

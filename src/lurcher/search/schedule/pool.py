@@ -5,11 +5,13 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Protocol, Self
 
+from lurcher.errors import InputError
 from lurcher.games.game import Game
 from lurcher.monitor import Monitor, Stopped
 from lurcher.search import tuning
 from lurcher.settings import Status
-from lurcher.strategies.proof.certificate import Certificate, widened
+from lurcher.strategies.proof.certificate import Certificate
+from lurcher.strategies.proof.margins import widened
 
 _POLL_SECONDS = 0.02
 # What it takes to turn a byte of nodes into a certificate at the end.
@@ -72,7 +74,11 @@ class Pool:
         parts = (prover.certificate() for prover, counts in self.provers.items() if counts)
         return functools.reduce(Certificate.joined, parts, self.kept)
 
-    def bounds_without(self, left_out: Prover | None = None) -> tuple[float, float]:
+    @property
+    def table_bounds(self) -> tuple[float, float]:
+        return self.bounds_without(None)
+
+    def bounds_without(self, left_out: Prover | None) -> tuple[float, float]:
         """In table units."""
         lower, upper = self.kept.bounds
         for prover, counts in self.provers.items():
@@ -84,7 +90,7 @@ class Pool:
     @property
     def bounds(self) -> tuple[float, float]:
         """In the game's own units."""
-        return widened(self.game, *self.bounds_without())
+        return widened(self.game, *self.table_bounds)
 
     @property
     def allocated(self) -> int:
@@ -106,7 +112,7 @@ class Pool:
 
     @property
     def bytes_left(self) -> float:
-        return self.monitor.memory_limit - self.monitor.memory - _FINISH_BYTES * self.allocated
+        return self.monitor.bytes_left - _FINISH_BYTES * self.allocated
 
     def end(self, status: Status) -> None:
         """Any thread may call this. The kernels return within a pivot or so."""
@@ -144,14 +150,19 @@ class Pool:
             if self.monitor.checkpoint_is_due:
                 self.monitor.checkpoint(self.certificate)
 
-    def check(self) -> None:
-        """For the calling thread, during long work of its own."""
+    def check(self, spare_bytes: float = 0.0) -> None:
+        """For the calling thread, during or before long work of its own."""
+        if spare_bytes > 0 and spare_bytes > self.bytes_left:
+            self.end("memory_limit")
         self._poll()
         self.raise_if_ended()
 
     def run(self, job: Callable[[int], object], threads: int | None = None) -> None:
         """Runs the job once on every thread, or on the first few, and waits. It is told the thread's number."""
-        running = {self._executor.submit(job, thread) for thread in range(threads or self.threads)}
+        try:
+            running = {self._executor.submit(job, thread) for thread in range(threads or self.threads)}
+        except RuntimeError:
+            raise InputError(f"the system refuses to start {self.threads} threads; use fewer (--threads)") from None
         while running:
             done, running = wait(running, _POLL_SECONDS, FIRST_EXCEPTION)
             for future in done:

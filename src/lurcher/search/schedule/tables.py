@@ -94,7 +94,7 @@ class TableSearch:
             self.schedule,
             self.engine,
             self.engine.workers[thread],
-            self.pool.bounds_without(),
+            self.pool.table_bounds,
         )
         effort, began, teams = schedule.most_owed(), self.monitor.seconds, self.teams if self.shares_play else None
         work, built, cost = worker.work, engine.moves_built, 0.0
@@ -111,7 +111,7 @@ class TableSearch:
         total = cost + worker.work - work + (tuning.MOVE_EFFORT * (engine.moves_built - built) if teams else 0)
         if teams and effort is schedule.playing:
             self.team_credit += total * self.share_of(teams) - cost
-        now_lower, now_upper = self.pool.bounds_without()
+        now_lower, now_upper = self.pool.table_bounds
         gain = now_lower - lower + (upper - now_upper) * (effort is schedule.trying)
         schedule.charge(effort, gain, total, self.monitor.seconds - began)
 

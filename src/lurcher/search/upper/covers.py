@@ -5,7 +5,7 @@ from __future__ import annotations
 from lurcher.native.heap import allocate
 from lurcher.native.kernels import kernel
 from lurcher.native.loops import clear
-from lurcher.native.machine import call_python
+from lurcher.native.machine import call_python, fence
 from lurcher.native.records import WORD, Reals, ShortInts
 from lurcher.search.core.arithmetic import cheapest_option, stopping, storable, usable
 from lurcher.search.records.nodes import Cover, PackedStage, Part, Parts
@@ -131,6 +131,7 @@ def find_cover(worker: Worker, stage: PackedStage, belief: Reals, mass: float, h
         rounding = 1e-6 if worker.search.is_coarse else 1e-9
         if cost(cover) <= (lp.objective + worker.tolerance + rounding) * mass or stopping(worker):
             return cover
-    lp.part_count = 0
+    lp.part_count, lp.published = 0, lp.node_set.count
+    fence()  # Python has none, so it reads only the entries that were published by now
     call_python(worker.search.rescue_cover, worker.address, stage.address)
     return make_cover(worker, stage, belief, mass)

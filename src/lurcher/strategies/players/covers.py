@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lurcher.games.game import Game
-from lurcher.games.stage import Branch, Position, Stage
+from lurcher.games.stage import Branch, Position, Stage, shares_of
 from lurcher.ragged import Floats, span
 from lurcher.strategies.proof.certificate import Certificate
-from lurcher.strategies.proof.structure import shares_of
 
 
 class Cover(NamedTuple):

@@ -33,7 +33,7 @@ class SolvedEvader(FleeingEvader):
         for played, entry in enumerate(rounds, -1):
             move, seen = entry[0], entry[-1]
             to = game.team if units is None else checked_move(game, units, move)
-            if units is None and game.numbers(move, "units") != to:
+            if units is None and game.team_at(move, "units") != to:
                 raise InputError("the first of the rounds must have the units on the game's start")
             sighting = checked_sighting(game, to, seen)
             fitting = self._fitting(to, sighting)

@@ -17,6 +17,7 @@ from lurcher.games.game import Game
 from lurcher.games.stage import OPENING, Position
 from lurcher.ragged import Floats, Ints
 from lurcher.strategies.plans.plan import Plan
+from lurcher.strategies.proof.margins import widened
 
 IDLE = -1  # in place of a node: he plays anything from here on, and is promised 0
 
@@ -121,6 +122,13 @@ class Certificate:
         return len(self.plans.position) > 0 or len(self.landings.position) > 0
 
     @property
+    def table_bytes(self) -> int:
+        return sum(array.nbytes for table in (self.plans, self.landings) for array in vars(table).values())
+
+    def with_tables(self, other: "Certificate") -> "Certificate":
+        return dataclasses.replace(self, positions=other.positions, plans=other.plans, landings=other.landings)
+
+    @property
     def table_bounds(self) -> tuple[float, float]:
         return (float(self.plans.alpha[0]), float(self.landings.price[0])) if self.has_tables else (0.0, math.inf)
 
@@ -151,12 +159,3 @@ class Certificate:
             timeless=best("timeless", lambda part: -part.upper),
             sure_route=best("sure_route", lambda route: -len(route)),
         )
-
-
-def widened(game: Game, lower: float, upper: float) -> tuple[float, float]:
-    """Bounds in table units as bounds in the game's own, moved apart by more than rounding can have cost."""
-    rounds = game.horizon if game.horizon is not None else 1 / (1 - game.discount)
-    rounding = 1e-14 * (rounds + 100)
-    shifted = rounding * abs(game.offset)
-    low, high = game.in_own_units(lower * (1 - rounding)), game.in_own_units(min(upper * (1 + rounding), 1.0))
-    return low - shifted, high + shifted

@@ -22,14 +22,16 @@ from lurcher.games.pursuit.rules import CAUGHT, ESCAPED
 from lurcher.ragged import Floats, Ints, gather, grouped, owners, starts
 from lurcher.strategies.plans.fitting import fitted
 from lurcher.strategies.proof.certificate import TeamPlan
-from lurcher.strategies.proof.structure import NO_LIMIT, TOLERANCE, Unsound, check_shapes, demand
+from lurcher.strategies.proof.faults import TOLERANCE, Unsound, demand
+from lurcher.strategies.proof.margins import UNIT
+from lurcher.strategies.proof.structure import NO_LIMIT, check_shapes
 
 _MOST_VALUES = 1_000_000_000  # nodes times vertices
 _BATCH = 1 << 18  # entries of a working array
 
 
 def check_team_plan(game: PursuitGame, team_plan: TeamPlan) -> float:
-    """What it earns from the game's start."""
+    """What it earns from the game's start, less what rounding can have added."""
     plan = team_plan.plan
     if not plan.chance.size * len(plan.seen_start) or len(plan) * game.board.size > _MOST_VALUES:
         raise Unsound("the team plan is empty, or too large to check")
@@ -42,7 +44,10 @@ def check_team_plan(game: PursuitGame, team_plan: TeamPlan) -> float:
     values, fates = node_values(game, team_plan), game.board.fates(game.team)
     roots = np.array([plan.start_seen.get(vertex, plan.start) for vertex in range(len(fates))])
     earned = np.where(fates == CAUGHT, 1.0, values[roots, np.arange(len(fates))])
-    return float(game.belief @ earned) - overrun(game, game.horizon, team_plan.rounds[roots].max())
+    rounds = int(team_plan.rounds[roots].max())
+    counted = min(rounds, 1 / (1 - game.discount) if game.discount < 1 else math.inf)
+    error = UNIT * (2 * len(fates) + 16 + (2 * np.diff(plan.move_start).max() + 8) * counted)
+    return float(game.belief @ earned - overrun(game, game.horizon, rounds) - error)
 
 
 def overrun(game: PursuitGame, left: int | None, rounds: Any) -> Any:

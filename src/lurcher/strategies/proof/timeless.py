@@ -10,46 +10,66 @@ import numpy as np
 from scipy import sparse
 
 from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.stage import Position
 from lurcher.strategies.proof.certificate import Certificate, Timeless
-from lurcher.strategies.proof.structure import TOLERANCE, Positions, Unsound, Views
-from lurcher.strategies.proof.tables import batches, check_tables, concessions
+from lurcher.strategies.proof.faults import TOLERANCE, Unsound
+from lurcher.strategies.proof.fleeing import Fleeing
+from lurcher.strategies.proof.map_stages import MapStages
+from lurcher.strategies.proof.margins import UNIT, counted_rounds
+from lurcher.strategies.proof.nodes import Nodes
+from lurcher.strategies.proof.stages import Options
+from lurcher.strategies.proof.tables import Concessions, check_tables, concessions, cover_error
 
 
-def check_timeless(game: PursuitGame, timeless: Timeless) -> float:
+def check_timeless(game: PursuitGame, timeless: Timeless, fleeing: Fleeing, check: Callable[[], None]) -> float:
     """The most that he earns by the deadline."""
     if game.horizon is None or not 0 < timeless.discount < 1:
         raise Unsound("her timeless strategy needs a game with a deadline, and a discount between 0 and 1")
-    # Its own prices and plans are checked too, since a resumed search builds on them.
-    upper = check_tables(endless := game.without_deadline(timeless.discount), timeless.tables)[1]
-    if timeless.discount >= game.discount and upper <= timeless.upper * (1 + TOLERANCE):
-        return upper  # a deadline can only take from him
-    return priced_for_deadline(game, endless, timeless.tables).upper
+    endless = game.without_deadline(timeless.discount)
+    upper = check_tables(MapStages(endless, fleeing), timeless.tables, counted_rounds(game), check)[0][1]
+    if timeless.discount >= game.discount and timeless.tables.bounds[1] <= timeless.upper * (1 + TOLERANCE):
+        return upper  # a deadline and a lower discount can only take from him
+    return priced_for_deadline(game, endless, timeless.tables, check, fleeing).upper
+
+
+class _Repriced(MapStages):
+    """The positions and choices of the endless hunt, with the rewards and ceilings of the real one."""
+
+    def __init__(self, game: PursuitGame, endless: PursuitGame, fleeing: Fleeing) -> None:
+        super().__init__(endless, fleeing)
+        self.discount, self._horizon = game.discount, game.horizon
+
+    def _derive_options(self, position: Position) -> Options:
+        ceiling = self.ceiling(position.place, self.discount, self._horizon)
+        return super()._derive_options(position)._replace(ceiling=ceiling)
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def priced_for_deadline(
-    game: PursuitGame, endless: PursuitGame, tables: Certificate, check: Callable[[], None] = lambda: None
+    game: PursuitGame,
+    endless: PursuitGame,
+    tables: Certificate,
+    check: Callable[[], None] = lambda: None,
+    fleeing: Fleeing | None = None,
 ) -> Timeless:
     """`check` may raise, to give up."""
-    landings, horizon, index = tables.landings, game.horizon or 0, Positions(endless, tables.positions)
-    index.ceiling = lambda position: game.tables.ceiling(game.tables.first_risks(position.place), horizon)
-    masses, order, pieces = Views(index, landings), [], []
-    for number in masses.nodes_at:
+    landings, passes = tables.landings, (game.horizon or 0) + 1  # the last is for the opening, which takes no round
+    stages = _Repriced(game, endless, fleeing or Fleeing(game))
+    hers, error, pieces, owners, rows = Nodes(stages, tables, landings), cover_error(stages, landings), [], [], 0
+    for number in hers.at:
         check()
-        stage = endless.stage(tables.positions[number])
-        for nodes in batches(masses, number, sum(len(move.branches) for move in stage.moves)):
-            pieces.append(
-                concessions(landings, masses, stage, nodes, game.discount / endless.discount if number else 1.0)
-            )
-            order.append(np.repeat(nodes, len(stage.moves)))
-    fixed, later, mover = (
-        np.concatenate([p[0] for p in pieces]),
-        sparse.vstack([p[1] for p in pieces]),
-        np.concatenate(order),
-    )
-    first_move, price = np.flatnonzero(np.diff(mover, prepend=-1)), np.zeros(len(landings.price))
-    for _ in range(horizon + 1):  # the last pass is for the opening, which takes no round
+        moves = stages.moves(tables.positions[number])
+        for nodes in hers.batches(number, len(moves.target)):
+            piece = concessions(landings, hers, moves, nodes, error)
+            pieces.append(piece._replace(row=piece.row + rows))
+            owners.append(np.repeat(nodes, len(moves.reward)))
+            rows += len(piece.reward)
+    *columns, weights = zip(*pieces, strict=True)
+    whole = Concessions._make([*map(np.concatenate, columns), sparse.vstack(weights)])
+    owner, price = np.concatenate(owners), np.zeros(len(landings.price))
+    firsts = np.flatnonzero(np.diff(owner, prepend=-1))
+    for _ in range(passes):
         check()
-        price[mover[first_move]] = np.maximum.reduceat(fixed + later @ price, first_move)
-    upper = price[0] * (1 + 1e-12) ** (horizon + 1)
+        price[owner[firsts]] = np.maximum.reduceat(whole.at(price), firsts)
+    upper = price[0] * (1 + error) ** (5 * passes) + UNIT * passes
     return Timeless(float(upper) if upper < 1 else 1.0, endless.discount, tables)

@@ -21,18 +21,19 @@ from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.pursuit.rules import CAUGHT, ESCAPED, HIDDEN, SEEN
 from lurcher.ragged import Floats, Ints, incidence, owners
 from lurcher.strategies.proof.certificate import Timetable
+from lurcher.strategies.proof.fleeing import Fleeing, ceilings
+from lurcher.strategies.proof.margins import UNIT
 from lurcher.strategies.proof.structure import check_shapes
 
 MOST_MEETINGS = 20_000_000  # pairs of steps
 MOST_WEIGHT = 2**16 - 1
-_ROUNDING = 1 + 1e-9
 
 
-def meetings(game: PursuitGame) -> sparse.csr_array | None:
+def meetings(game: PursuitGame, most: float = math.inf) -> sparse.csr_array | None:
     """By [a unit's step, her step], how much a first meeting there counts. None if there are too many."""
     board, origins, ends = game.board, owners(game.board.step_start), game.board.step_end
     meets, arrivals = (board.zones == CAUGHT) | (board.zones == SEEN), np.bincount(ends, minlength=board.size)
-    if arrivals @ meets @ arrivals > MOST_MEETINGS:
+    if arrivals @ meets @ arrivals > min(most, MOST_MEETINGS):
         return None
     # Where she is seen whatever the units do, they all meet her at once and share the count.
     counts = np.where(board.zones == CAUGHT, 1.0, meets * game.discount / np.where(meets.all(axis=0), game.units, 1))
@@ -61,7 +62,7 @@ def course_chances(timetable: Timetable, fates: Ints) -> Floats:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def check_timetable(game: PursuitGame, timetable: Timetable) -> float:
+def check_timetable(game: PursuitGame, timetable: Timetable, fleeing: Fleeing) -> float:
     """The most that he earns from the game's start."""
     board, courses = game.board, len(timetable.price)
     check_shapes(
@@ -73,7 +74,9 @@ def check_timetable(game: PursuitGame, timetable: Timetable) -> float:
     check_shapes(
         "the timetable", weight=(timetable.weight, (timetable.rounds.sum(), len(board.step_end)), 0, MOST_WEIGHT)
     )
-    return conceded(game, timetable, meetings(game) if courses else None, game.team, game.belief, game.horizon)
+    fled = ceilings(fleeing.from_vertices(game.team), game.discount, game.horizon)
+    met = meetings(game) if courses else None
+    return conceded(game, timetable, met, game.team, game.belief, game.horizon, fled) + UNIT  # for underflow
 
 
 def conceded(
@@ -83,16 +86,19 @@ def conceded(
     units: tuple[int, ...],
     belief: Floats,
     left: int | None,
+    fled: Floats,
 ) -> float:
-    """The bound for any start, given the game's `meetings`."""
+    """The bound for any start, given the game's `meetings`, and what he earns if she flees from each vertex."""
     board, discount, price, rounds = game.board, game.discount, timetable.price, timetable.rounds
     fates, origins, in_play = board.fates(units), owners(board.step_start), board.in_play
     mass = course_chances(timetable, fates).T * belief * (fates < ESCAPED)
-    total = belief[fates == CAUGHT].sum() + mass[-1] @ game.tables.fleeing(units, left) + price @ mass[:-1].sum(axis=1)
+    total = belief[fates == CAUGHT].sum() + mass[-1] @ fled + price @ mass[:-1].sum(axis=1)
+    longest = int(rounds.max(initial=0))
+    factor = 1 + UNIT * (game.terms + len(price) * (longest + 2) + longest * (3 * board.size + 8) + len(units) + 16)
     if met is None:
-        return 1.0 if len(price) else min(float(total) * _ROUNDING, 1.0)
+        return 1.0 if len(price) else min(float(total) * factor, 1.0)
     mass, first_row, landing, exposed = mass[:-1], np.cumsum(rounds) - rounds, incidence(board.step_end, board.size), []
-    for played in range(1, int(min(rounds.max(initial=0), math.inf if left is None else left)) + 1):
+    for played in range(1, int(min(longest, math.inf if left is None else left)) + 1):
         going = rounds >= played
         flow = mass[going][:, origins] * step_chances(board, timetable.weight[first_row[going] + played - 1])
         exposed.append(np.maximum(discount**played - price[going], 0) @ flow)
@@ -104,11 +110,20 @@ def conceded(
     best_walk = np.zeros(board.size)
     for flow in reversed(exposed):
         best_walk = np.maximum.reduceat(met @ flow + best_walk[board.step_end], board.step_start[:-1])
-    return min(float(total + best_walk[list(units)].sum()) * _ROUNDING, 1.0)
+    cancelled = 8 * UNIT * (len(units) + 1) * longest  # in each discount**played - price
+    return min(float(total + best_walk[list(units)].sum()) * factor + cancelled, 1.0)
 
 
 def fleeing_at_once(game: PursuitGame) -> Timetable:
     """The timetable with no course."""
     none, board = np.zeros(0, int), game.board
     timetable = Timetable(1.0, np.zeros(0), none, np.ones((board.size, 1), int), none.reshape(0, len(board.step_end)))
-    return dataclasses.replace(timetable, upper=check_timetable(game, timetable))
+    return priced(game, timetable, None)
+
+
+def priced(game: PursuitGame, timetable: Timetable, met: sparse.csr_array | None) -> Timetable:
+    """For the game's own start, with the solver's ceilings."""
+    fled = game.tables.fleeing(game.team, game.horizon)
+    return dataclasses.replace(
+        timetable, upper=conceded(game, timetable, met, game.team, game.belief, game.horizon, fled)
+    )

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
-import psutil
 
 from lurcher.errors import InputError
 from lurcher.files import FilePath, write_atomically
+from lurcher.system.resources import free_memory
 
 FORMAT, VERSION = "lurcher-run", 2
 MAX_BYTES = 8 << 30  # unpacked
@@ -45,7 +45,10 @@ def _shrinks(array: np.ndarray) -> bool:
     return len(zlib.compress(sample, 1)) < 0.6 * len(sample)
 
 
-def read_archive(path: FilePath) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def read_archive(
+    path: FilePath, only: str = "", room: float = math.inf
+) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """The header, and the arrays whose names begin with `only`. They may take `room` bytes."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a stored run is named by its path; got {type(path).__name__}")
     try:
@@ -55,7 +58,7 @@ def read_archive(path: FilePath) -> tuple[dict[str, Any], dict[str, np.ndarray]]
             if file.read(4) != b"PK\x03\x04":
                 raise InputError(f"{path} is not a Lurcher run (`lurcher solve -o RUN` writes one)")
             with zipfile.ZipFile(file) as archive:
-                return _read_members(path, archive)
+                return _read_members(path, archive, only, room)
     except InputError:
         raise
     except (FileNotFoundError, PermissionError, NotADirectoryError) as error:
@@ -66,7 +69,9 @@ def read_archive(path: FilePath) -> tuple[dict[str, Any], dict[str, np.ndarray]]
         raise InputError(f"{path} is truncated or damaged: {error}") from error
 
 
-def _read_members(path: FilePath, archive: zipfile.ZipFile) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def _read_members(
+    path: FilePath, archive: zipfile.ZipFile, only: str, room: float
+) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     members, header = archive.infolist(), None
     if _HEADER in archive.namelist():
         if archive.getinfo(_HEADER).file_size > MAX_HEADER_BYTES:
@@ -80,14 +85,14 @@ def _read_members(path: FilePath, archive: zipfile.ZipFile) -> tuple[dict[str, A
         raise ValueError("it has no format version")
     if version > VERSION:
         raise InputError(f"{path} is in run format {version}, newer than this Lurcher's {VERSION}. Upgrade Lurcher")
-    size = sum(member.file_size for member in members)
-    limit = min(MAX_BYTES, psutil.virtual_memory().available // 3)
+    wanted = [member for member in members if member.filename.startswith(only) and member.filename.endswith(".npy")]
+    size, limit = sum(member.file_size for member in wanted), int(min(MAX_BYTES, room, free_memory() // 3))
     if size > limit or len(members) > _MAX_MEMBERS:
         raise InputError(
             f"{path} is too large: it unpacks to {size >> 20:,} MB in {len(members):,} parts, "
             f"and the limit here is {limit >> 20:,} MB in {_MAX_MEMBERS}"
         )
-    return header, {m.filename[:-4]: _read_array(archive, m) for m in members if m.filename.endswith(".npy")}
+    return header, {m.filename[:-4]: _read_array(archive, m) for m in wanted}
 
 
 def _opened(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:

@@ -1,7 +1,8 @@
 """What a solve hands back: proven bounds, and the two strategies that prove them."""
 
 import html
-from collections.abc import Hashable
+import math
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -19,10 +20,10 @@ from lurcher.strategies.players.pursuer import SolvedPursuer
 from lurcher.strategies.players.table_evader import TableEvader
 from lurcher.strategies.players.timetable_evader import TimetableEvader
 from lurcher.strategies.proof.certificate import Certificate
-from lurcher.strategies.proof.checker import proven_bounds
-from lurcher.strategies.proof.situation import bounds_at
-from lurcher.strategies.proof.structure import Unsound
-from lurcher.strategies.runs.store import Run, read_run, write_run
+from lurcher.strategies.proof.faults import Unsound
+from lurcher.strategies.runs.claims import Run, proven
+from lurcher.strategies.runs.situation import bounds_at
+from lurcher.strategies.runs.store import read_run, read_stored_game, write_run
 from lurcher.strategies.runs.stored_game import difference
 
 
@@ -30,30 +31,27 @@ from lurcher.strategies.runs.stored_game import difference
 class Result(Run):
     """The game's value lies between `lower` and `upper`, whatever the `status`."""
 
-    source: str | None = field(default=None, kw_only=True)  # the file that it was loaded from
+    source: str | None = field(default=None, kw_only=True)  # the file that it was loaded from, and so verified
 
     @cached_property
     def pursuer(self) -> SolvedPursuer | GeneralPursuer:
         """His strategy, to be played round by round."""
         if isinstance(self.game, StochasticGame):
-            return GeneralPursuer(self.game, self._playable)
-        return SolvedPursuer(pursuit_only(self.game, "playing"), self._playable)
+            return GeneralPursuer(self.game, self.certificate)
+        return SolvedPursuer(pursuit_only(self.game, "playing"), self.certificate)
 
     @cached_property
     def evader(self) -> SolvedEvader | GeneralEvader:
         """Her strategy, to be played round by round."""
         if isinstance(self.game, StochasticGame):
-            return GeneralEvader(self.game, self._playable)
-        return _solved_evader(pursuit_only(self.game, "playing"), self._playable)
+            return GeneralEvader(self.game, self.certificate)
+        return _solved_evader(pursuit_only(self.game, "playing"), self.certificate)
 
     @property
     def sure_route(self) -> list[tuple[Hashable, ...]] | None:
         """The positions of a fixed route that is sure to capture her, from the start; None if none was found."""
-        if self.certificate.sure_route is None:
-            return None
-        game, route = pursuit_only(self.game, "a route"), self._playable.sure_route
-        assert route is not None
-        return [game.names(at) for at in route.tolist()]
+        route = self.certificate.sure_route
+        return None if route is None else [pursuit_only(self.game, "a route").names(at) for at in route.tolist()]
 
     def bounds(self, position: Any = None, belief: Any = None, rounds_left: int | None = None) -> tuple[float, float]:
         """Proven bounds on the value of another situation, from the stored strategies alone.
@@ -62,7 +60,7 @@ class Result(Run):
         near the situations that the solver visited.
         """
 
-        return bounds_at(self.game, self._playable, position, belief, rounds_left)
+        return bounds_at(self.game, self.certificate, position, belief, rounds_left)
 
     def first_moves(self) -> list[tuple[float, Any]]:
         """His first moves as (probability, move), likeliest first, after the likeliest sighting at the start."""
@@ -71,13 +69,6 @@ class Result(Run):
     def save(self, path: FilePath) -> None:
         """Store the run for `lurcher.load`. The file is replaced whole or not at all."""
         write_run(self, path)
-
-    @cached_property
-    def _playable(self) -> Certificate:
-        """What came from a file is verified before anything follows its indices."""
-        if self.source is not None:
-            _demand_proof(self, f"{self.source}: the run does not verify")
-        return self.certificate
 
     def __getstate__(self) -> dict[str, Any]:
         """Lets users hand a result to their own worker processes, without any match in progress."""
@@ -96,7 +87,7 @@ class Result(Run):
 
 
 def load(path: FilePath) -> Result:
-    """Read a run that `Result.save` or `lurcher solve -o` stored. `lurcher.verify` checks its bounds."""
+    """Read a run that `Result.save` or `lurcher solve -o` stored. One that does not verify is refused."""
     return Result(**vars(read_run(path)), source=str(path))
 
 
@@ -106,20 +97,19 @@ def checked_result(result: object, purpose: str) -> Result:
     return result
 
 
-def resumable(game: Game, result: Result) -> Result:
-    """The result, if it is of this game and its bounds hold."""
-    run = result.source or "the earlier result"
-    if differs := difference(game, result.game):
-        raise InputError(f"cannot resume {run}, which is of a different game: {differs}")
-    _demand_proof(result, f"cannot resume {run}, which does not verify")
-    return result
-
-
-def _demand_proof(run: Run, complaint: str) -> None:
+def resumable(
+    game: Game, earlier: Result | FilePath, room: float = math.inf, check: Callable[[], None] = lambda: None
+) -> Run:
+    """The earlier run, if it is of this game and its bounds hold."""
+    name = (earlier.source or "the earlier result") if isinstance(earlier, Result) else earlier
+    if differs := difference(game, earlier.game if isinstance(earlier, Result) else read_stored_game(earlier)):
+        raise InputError(f"cannot resume {name}, which is of a different game: {differs}")
+    if not isinstance(earlier, Result):
+        return read_run(earlier, room, check)
     try:
-        proven_bounds(run.game, run.certificate)
+        return earlier if earlier.source else proven(earlier, check)
     except Unsound as fault:
-        raise InputError(f"{complaint}: {fault}") from None
+        raise InputError(f"cannot resume {name}, which does not verify: {fault}") from None
 
 
 def _solved_evader(game: PursuitGame, certificate: Certificate) -> SolvedEvader:

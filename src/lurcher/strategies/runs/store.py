@@ -1,10 +1,10 @@
 """The run file: a game, its settings, bounds and history, and both strategies. See docs/formats.md."""
 
+import contextlib
 import dataclasses
 import math
 import typing
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,37 +13,11 @@ from lurcher.errors import InputError
 from lurcher.files import FilePath
 from lurcher.games.game import Game
 from lurcher.settings import Progress, Settings, Status
-from lurcher.strategies.proof.certificate import Certificate
-from lurcher.strategies.proof.structure import TOLERANCE, Unsound
+from lurcher.strategies.proof.faults import Unsound
 from lurcher.strategies.runs.archive import Newer, folder, read_archive, write_archive
+from lurcher.strategies.runs.claims import Run, proven
 from lurcher.strategies.runs.stored_certificate import decode_certificate, encode_certificate
 from lurcher.strategies.runs.stored_game import decode_game, encode_game
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Run:
-    """What a run file holds."""
-
-    game: Game
-    settings: Settings
-    status: Status
-    seconds: float
-    history: tuple[Progress, ...]
-    certificate: Certificate
-
-    @property
-    def lower(self) -> float:
-        """What his strategy earns at least, against any evader."""
-        return self.certificate.bounds_in(self.game)[0]
-
-    @property
-    def upper(self) -> float:
-        """What her strategy concedes at most, to any pursuer."""
-        return self.certificate.bounds_in(self.game)[1]
-
-    @property
-    def gap(self) -> float:
-        return self.upper - self.lower
 
 
 def write_run(run: Run, path: FilePath) -> None:
@@ -61,22 +35,37 @@ def write_run(run: Run, path: FilePath) -> None:
     write_archive(path, header, arrays | {f"game/{name}": array for name, array in game_arrays.items()})
 
 
-def read_run(path: FilePath) -> Run:
-    header, arrays = read_archive(path)
-    try:
+def read_run(path: FilePath, room: float = math.inf, check: Callable[[], None] = lambda: None) -> Run:
+    """A run whose claims are proven. It may unpack to `room` bytes, and `check` may raise to give up."""
+    header, arrays = read_archive(path, room=room)
+    with _blaming(path):
         run = _run(header, arrays)
-        for name, proven in (("lower", run.lower), ("upper", run.upper)):
-            if not abs(header[name] - proven) <= TOLERANCE * run.game.scale:
-                raise Unsound(f"it claims the {name} bound {header[name]!r}, but its strategies give {proven!r}")
+    del arrays
+    try:
+        return proven(run, check)
     except Unsound as fault:
-        raise Unsound(f"{path}: {fault}") from fault
+        raise Unsound(f"{path} does not verify: {fault}") from None
+
+
+def read_stored_game(path: FilePath) -> Game:
+    """Only the game, which is quick."""
+    header, arrays = read_archive(path, only="game/")
+    with _blaming(path):
+        return decode_game(header["game"], folder(arrays, "game"))
+
+
+@contextlib.contextmanager
+def _blaming(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except Unsound as fault:
+        raise Unsound(f"{path} does not verify: {fault}") from fault
     except Newer as lack:
         raise InputError(f"{path} holds {lack}, which this Lurcher does not know. Upgrade Lurcher") from None
     except KeyError as error:
         raise InputError(f"{path} is damaged: it has no entry {error}") from error
     except (TypeError, ValueError, IndexError, OverflowError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}") from error
-    return run
 
 
 def _run(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Run:
@@ -90,7 +79,8 @@ def _run(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Run:
         raise ValueError("its times or its history are not finite numbers")
     certificate = decode_certificate(game, header["proofs"] if header["version"] > 1 else {"tables": {}}, arrays)
     progress = tuple(Progress(*row) for row in history.tolist())
-    return Run(game, Settings(**stored), status, seconds, progress, certificate)
+    bounds = float(header["lower"]), float(header["upper"])
+    return Run(game, Settings(**stored), status, seconds, progress, certificate, header=bounds)
 
 
 def _plain(value: Any) -> Any:

@@ -12,7 +12,8 @@ from lurcher.games.stage import OPENING, Position
 from lurcher.ragged import Ints
 from lurcher.strategies.plans.plan import Plan
 from lurcher.strategies.proof.certificate import Certificate, Landings, Plans, TeamPlan, Timeless, Timetable
-from lurcher.strategies.proof.structure import Unsound, check_arrays
+from lurcher.strategies.proof.faults import Unsound
+from lurcher.strategies.proof.structure import check_arrays
 from lurcher.strategies.runs.archive import Newer, folder
 
 Arrays = Mapping[str, np.ndarray]

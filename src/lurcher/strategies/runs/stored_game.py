@@ -14,7 +14,7 @@ from lurcher.games.game import Game
 from lurcher.games.general.game import StochasticGame
 from lurcher.games.pursuit.game import MAX_STEPS, MAX_VERTICES, PursuitGame
 from lurcher.games.pursuit.rules import ALWAYS_STORED, PLACES, RANGES, RULES, SWITCHES
-from lurcher.strategies.proof.structure import Unsound
+from lurcher.strategies.proof.faults import Unsound
 from lurcher.strategies.runs.archive import Newer
 
 _FACTS = ("type", "vertices", "edges", "start", "evader", "name", "pos", "symmetry", "group")

@@ -8,11 +8,11 @@ from scipy import sparse
 from lurcher.games.game import Game
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.pursuit.rules import CAUGHT, HIDDEN, SEEN
-from lurcher.games.stage import Stage
+from lurcher.games.stage import Stage, shares_of
 from lurcher.ragged import Floats, Ints, incidence
 from lurcher.strategies.plans.fitting import is_part
-from lurcher.strategies.proof.certificate import Certificate, TeamPlan, widened
-from lurcher.strategies.proof.structure import shares_of
+from lurcher.strategies.proof.certificate import Certificate, TeamPlan
+from lurcher.strategies.proof.margins import loosened
 from lurcher.strategies.proof.team_plans import node_values, overrun
 from lurcher.strategies.proof.timetables import conceded, fleeing_at_once, meetings
 
@@ -27,18 +27,21 @@ def bounds_at(
     lower, upper = _by_tables(game, certificate, opening) if certificate.has_tables else (0.0, 1.0)
     if isinstance(game, PursuitGame):
         (units, mass), left = game.situation(position, belief), game.rounds_left(left)
+        if game.evades(units, mass, left):
+            return 0.0, 0.0
         if certificate.team_plan:
             lower = max(lower, _by_team_plan(game, certificate.team_plan, units, mass, left))
         if timetable := certificate.timetable:
-            upper = min(upper, conceded(game, timetable, meetings(game), units, mass, left))
-            upper = min(upper, conceded(game, fleeing_at_once(game), None, units, mass, left))
+            situation = units, mass, left, game.tables.fleeing(units, left)
+            upper = min(upper, conceded(game, timetable, meetings(game), *situation))
+            upper = min(upper, conceded(game, fleeing_at_once(game), None, *situation))
         if (
             certificate.timeless
             and (sorted(units), left) == (sorted(game.team), game.horizon)
             and (mass == game.belief).all()
         ):
             upper = min(upper, certificate.timeless.upper)
-    return widened(game, lower, upper)
+    return loosened(game, lower, upper)
 
 
 def _by_team_plan(

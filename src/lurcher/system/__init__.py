@@ -1,0 +1,1 @@
+"""What the operating system grants and sends: resources, signals and pipes."""
