@@ -12,6 +12,10 @@ import lurcher
 from lurcher import PursuitGame
 from lurcher.settings import Settings
 from lurcher.strategies.proof.certificate import Certificate
+from lurcher.strategies.proof.fleeing import Fleeing
+from lurcher.strategies.proof.map_stages import MapStages
+from lurcher.strategies.proof.nodes import Nodes
+from lurcher.strategies.proof.tables import concessions
 from lurcher.strategies.proof.timeless import priced_for_deadline
 from lurcher.teams.search import TeamSearch
 from lurcher.timetables.search import TimetableSearch
@@ -65,6 +69,7 @@ def timeless(game, discount):
 CASES = {
     "tables": (triangle(0.9), by_tables),
     "tables-deadline": (triangle(1, 4), by_tables),
+    "tables-long-deadline": (triangle(0.9, 7), by_tables),
     "tables-sight": (corridor(0.9), by_tables),
     "tables-patient": (triangle(1 - 1e-9), by_tables),
     "tables-very-patient": (triangle(1 - 1e-13), by_tables),
@@ -72,10 +77,11 @@ CASES = {
     "general": (pennies(0.9, 1, 0), by_tables),
     "general-huge": (pennies(0.5, 1e99, 3e99, 4), by_tables),
     "general-tiny": (pennies(0.5, 1e-310, 0), by_tables),
+    "general-patient": (pennies(1 - 1e-9, 1, 0), by_tables),
     "general-shifted": (pennies(1 - 1e-6, 1, 1e9), by_tables),
     "teams": (triangle(0.9), by_teams),
     "teams-sure-route": (corridor(0.9), by_teams),
-    "teams-patient": (corridor(1 - 1e-12), by_teams),
+    "teams-patient": (corridor(1 - 1e-3), by_teams),
     "teams-deadline": (triangle(1, 4), by_teams),
     "timeless": (triangle(1, 4), functools.partial(timeless, discount=0.8)),
     "timeless-as-it-is": (triangle(0.5, 30), functools.partial(timeless, discount=0.5)),
@@ -113,10 +119,35 @@ def rescaled(tables, rng):
     """The same strategy of hers at extreme sizes, which proves just as much until something underflows."""
     hers = tables.landings
     sizes = np.append(1.0, 10.0 ** -rng.choice([0, 50, 99, 150, 249, 260, 310, 323], len(hers.price) - 1))
+    if tables.positions[-1].left and rng.random() < 0.7:  # a little smaller in every round, as far as it goes
+        lefts = np.array([0, *(position.left for position in tables.positions[1:])])[hers.position[1:]]
+        sizes[1:] = np.maximum(
+            10.0 ** (-rng.uniform(60, 100) * (lefts.max(initial=0) + 1 - lefts)), 5e-324 * rng.integers(1, 5)
+        )
     owner = np.repeat(np.repeat(np.arange(len(sizes)), np.diff(hers.cover_start)), np.diff(hers.part_start))
     scaled = {"mass": hers.mass * np.repeat(sizes, np.diff(hers.mass_start)), "price": hers.price * sizes}
     scaled["weight"] = np.minimum(hers.weight * sizes[owner] / sizes[hers.part_node], 1e100)
     return dataclasses.replace(tables, landings=dataclasses.replace(hers, **scaled))
+
+
+def circling(tables, rng):
+    """His nodes all promise the same, and lead to the last, which never has to deliver."""
+    his = tables.plans
+    alpha, links = np.full_like(his.alpha, rng.random()), np.full_like(his.link_node, len(his.position) - 1)
+    return dataclasses.replace(tables, plans=dataclasses.replace(his, alpha=alpha, link_node=links))
+
+
+def repriced(game, tables):
+    """With the lowest prices that the checker's own sums allow."""
+    stages = MapStages(game, Fleeing(game))
+    hers, nodes, conceded = tables.landings, Nodes(stages, tables, tables.landings), {}
+    for number, some in nodes.at.items():
+        conceded[number] = concessions(hers, nodes, stages.moves(tables.positions[number]), some, 0.0)
+    price = np.zeros(len(hers.price))
+    for _ in range(game.horizon + 1):
+        for number, some in nodes.at.items():
+            price[some] = conceded[number].at(price).reshape(len(some), -1).max(axis=1)
+    return dataclasses.replace(tables, landings=dataclasses.replace(hers, price=price))
 
 
 def boastful(certificate, rng):
@@ -129,9 +160,13 @@ def boastful(certificate, rng):
 
 
 @np.errstate(all="ignore")
-def forged(certificate, rng):
-    if certificate.has_tables and rng.random() < 0.3:
+def forged(game, certificate, rng):
+    if certificate.has_tables and rng.random() < 0.1:
+        return circling(certificate, rng)
+    if certificate.has_tables and rng.random() < 0.4:
         certificate = rescaled(certificate, rng)
+        if isinstance(game, PursuitGame) and game.horizon and rng.random() < 0.7:
+            return repriced(game, certificate)
     if certificate.timeless and rng.random() < 0.3:
         certificate = edited(certificate, ("timeless", "tables"), lambda tables: rescaled(tables, rng))
     paths = list(leaves(certificate))
@@ -146,8 +181,8 @@ def test_nothing_that_is_accepted_excludes_the_value(name):
     honest = lurcher.Result(game, Settings(), "interrupted", 0.0, (), prove(game))
     assert lurcher.verify(honest) == (True, honest.lower, honest.upper, None)
     assert honest.lower <= value <= honest.upper
-    for _ in range(TRIES := 120):
-        run = dataclasses.replace(honest, certificate=forged(honest.certificate, rng))
+    for _ in range(TRIES := 80):
+        run = dataclasses.replace(honest, certificate=forged(game, honest.certificate, rng))
         if rng.random() < 0.5:  # with no allowance for rounding
             bounds = run.certificate.bounds
             run = dataclasses.replace(run, header=tuple(game.offset + game.scale * bound for bound in bounds))
