@@ -18,7 +18,7 @@ import lurcher
 from lurcher.cli import run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITH_COMMANDS = ("README.md", "tutorial.md")
+WITH_COMMANDS = ("README.md", "tutorial.md", "robots.md", "guards.md")
 FENCE = re.compile(r"^( *)```(\w*)([^\n]*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 
 
@@ -126,3 +126,20 @@ def test_every_public_name_is_in_the_api_page(module):
 
 def test_the_citation_has_the_current_version():
     assert f"\nversion: {lurcher.__version__}\n" in read(ROOT / "CITATION.cff")
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_manuals_player_keeps_the_robots_apart(version):
+    (fence,) = (fence for fence in fences(read(ROOT / "docs/formats.md")) if "class Player" in fence.body)
+    assert len(fence.body.splitlines()) < 25
+    exec(fence.body, names := {})
+    game = lurcher.PursuitGame(lurcher.read_map("demo"), ["store", "porch", "pantry"], sensors=["office"])
+    plan = lurcher.export_plan(lurcher.solve(game, gap=0.05, threads=1), plan_version=version).to_dict()
+    assert plan["coordinates"]["lab"] == [8, 6]
+    for play in range(100):
+        player, robots = names["Player"](plan, game.start), game.start
+        for played in range(12):
+            is_seen = (play + played) % 7 == 0 and "office" not in robots
+            before, robots = robots, player.step("office" if is_seen else None)
+            assert all(at == to or game.graph.has_edge(at, to) for at, to in zip(before, robots, strict=True))
+            assert set(player.links["to"]) <= set(robots)

@@ -23,7 +23,7 @@ ROWS = [
     ("teams", "timetables"),
     ("search", "exact"),
     ("solve", "sweeps"),
-    ("report", "plot", "environment", "cli"),
+    ("report", "routes", "plot", "environment", "cli"),
     ("__init__", "__main__"),
 ]
 ROW = {part: number for number, row in enumerate(ROWS) for part in row}

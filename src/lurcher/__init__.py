@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from lurcher.games.pursuit.game import PursuitGame as PursuitGame
     from lurcher.maps import read_map as read_map
     from lurcher.report.document import write_report as write_report
+    from lurcher.routes.route import route as route
     from lurcher.strategies.evaluate import evaluate as evaluate
     from lurcher.strategies.export import export_plan as export_plan
     from lurcher.strategies.plans.plan import read_plan as read_plan
@@ -34,6 +35,7 @@ _HOMES = {
     "read_game": "games.osposg.reader",
     "read_map": "maps",
     "read_plan": "strategies.plans.plan",
+    "route": "routes.route",
     "simulate": "strategies.simulate",
     "verify": "strategies.verify",
     "write_game": "games.osposg.writer",

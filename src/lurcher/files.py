@@ -7,15 +7,21 @@ import secrets
 import shutil
 import sys
 import time
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from lurcher.errors import InputError
+from lurcher.errors import InputError, LurcherWarning
 
 FilePath = str | os.PathLike[str]
 
 _ABANDONED_SECONDS = 86_400
+_OTHER_FORMATS = re.findall(
+    r"\S+",
+    ".csv .tsv .xls .xlsx .ods .pdf .doc .docx .md .html .htm .json .geojson .kml .gpx .xml .yaml .yml .graphml .gml "
+    ".gexf .dot .gv .edgelist .osposg .pomdp .png .svg .jpg .jpeg .gif .mp4 .npy .npz .pkl .mat .parquet .gz .lurcher",
+)
 
 
 @contextlib.contextmanager
@@ -104,3 +110,14 @@ def check_writable(path: FilePath) -> None:
 
 class _Abandoned(Exception):
     pass
+
+
+def check_ending(path: FilePath, what: str, *endings: str) -> None:
+    """Warn if the name promises another format than the one that is written."""
+    if (ending := Path(path).suffix.lower()) in _OTHER_FORMATS and ending not in endings:
+        advice = f"Name it {endings[0]}" + (
+            ", and print it from a browser for a PDF" * (endings[0] == ".html" and ending == ".pdf")
+        )
+        warnings.warn(
+            f"{Path(path).name} will hold {what}, not {ending[1:].upper()}. {advice}", LurcherWarning, stacklevel=3
+        )

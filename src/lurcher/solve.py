@@ -59,6 +59,7 @@ def solve(
     from lurcher.monitor import Monitor
     from lurcher.strategies.runs.claims import within
     from lurcher.strategies.runs.result import Result
+    from lurcher.strategies.runs.store import check_run_ending
 
     if not isinstance(game, Game):
         raise InputError(f"solve needs a game, such as lurcher.PursuitGame(graph); got {type(game).__name__}")
@@ -66,6 +67,7 @@ def solve(
     settings = Settings(method, gap, time_limit, parse_memory(memory_limit), threads, seed)
     if output is not None:
         check_writable(output)
+        check_run_ending(output)
     monitor, earlier = Monitor(settings, progress, notice), None
     if resume is not None:
         if method != "search":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
@@ -26,6 +27,21 @@ def duration(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.{2 if seconds < 1 else 1}f} s"
     return f"{seconds / 60:.1f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
+def spell(seconds: float) -> str:
+    """A time in the hunt, never less than it is."""
+    if seconds < 120 and seconds != 60:
+        return f"{math.ceil(round(seconds * 100, 6)) / 100:g} second{'s' * (round(seconds, 6) != 1)}"
+    minutes, rest = divmod(math.ceil(round(seconds, 6)), 60)
+    hours, minutes = divmod(minutes, 60) if minutes >= 120 else (0, minutes)
+    parts = zip((hours, minutes, rest), ("hour", "minute", "second"), strict=True)
+    return " ".join(count(number, unit) for number, unit in parts if number)
+
+
+def rounds(game: PursuitGame, number: int) -> str:
+    """As a time, if the game knows how long a round is."""
+    return spell(number * game.round_seconds) if game.round_seconds and number else count(number, "round")
 
 
 def percent(chance: float) -> str:
@@ -78,13 +94,50 @@ def game_facts(game: Game, source: str, central: bool = False) -> list[Fact]:
         ("Team", team(game.start) + (", a most central vertex (choose with --start)" if central else "")),
         ("Evader", _evader(game)),
         ("Rules", "; ".join([_clock(game), *_pursuit_rules(game)])),
+        *_site_facts(game),
     ]
+
+
+def _site_facts(game: PursuitGame) -> Iterator[Fact]:
+    site, step = game.site, game.site.step
+    if step is not None:
+        pace = f"one step of {step:g} m"
+        if game.round_seconds:
+            pace = f"{spell(game.round_seconds)}, for {pace} at {game.speed:g} m/s"
+        lengths = [length for edge in site.edges if (length := site.length(*edge)) is not None]
+        if lengths and (worst := max(lengths, key=lambda length: abs(length - step))) and abs(worst / step - 1) > 5e-4:
+            pace += (
+                f". Lengths are rounded to steps: at worst {worst:.3g} m counts as {step:g} m ({worst / step - 1:+.0%})"
+            )
+            if game.speed and max(lengths) > 1.005 * step:
+                pace += f". The longest, {max(lengths):.3g} m, needs {game.speed * max(lengths) / step:.2g} m/s"
+        yield "Round", pace
+    assumed = ["she is as fast as the units, and all keep to the map's vertices and edges"] * (step is not None)
+    if site.floor:
+        clearance = (
+            f"{site.floor.radius:g} m from walls, hers too"
+            if site.floor.radius
+            else "off walls, for a robot of no size"
+        )
+        assumed.append(f"ways keep {clearance}")
+    if game.board.near:
+        line = (
+            "by line of sight between vertices, and nothing within them is missed" if site.floor else "along the edges"
+        )
+        assumed.append(
+            f"ranges are {line}"
+            + (", and coordinates are metres" if site.frame is None and site.points is not None else "")
+        )
+    if assumed:
+        yield "Assumed", "; ".join(assumed)
 
 
 def _pursuit_rules(game: PursuitGame) -> Iterator[str]:
     for key, rule in RULES.items():
         if value := getattr(game, key):
-            yield rule.words.format(names(value) if key in PLACES else count(value, "edge"))
+            yield rule.words.format(
+                names(value) if key in PLACES else f"{value[:-1]} m" if isinstance(value, str) else count(value, "edge")
+            )
         elif rule.otherwise:
             yield rule.otherwise
 

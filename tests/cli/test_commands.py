@@ -25,7 +25,7 @@ def test_solve_says_what_it_understood_and_found(lurcher):
     assert "1 unit on 0, a most central vertex" in out
     lower, upper = map(float, re.search(r"between (\S+) and (\S+) ", out).groups())
     assert lower <= TRIANGLE <= upper <= lower + 2e-4
-    assert [float(chance) for chance in re.findall(r"([\d.]+)%", out)] == pytest.approx([33.3] * 3, abs=2)
+    assert [float(chance) for chance in re.findall(r"([\d.]+)%  ", out)] == pytest.approx([33.3] * 3, abs=2)
 
 
 @pytest.mark.parametrize("method", ["search", "exact", "sequence-form"])
@@ -305,3 +305,43 @@ def test_verify_prints_the_game_that_it_checked(lurcher):
 def test_a_summary_says_only_what_is_true(lurcher):
     assert "sure capture after" not in lurcher("solve star:4 --exits 1 --horizon 5").out
     assert "for ever" not in lurcher("solve path:400 --start 0 --evader 399 --discount 0.1 --swap-capture").out
+
+
+def test_from_a_site_to_a_picture_a_plan_and_a_route(lurcher, tmp_path):
+    site = "demo --step 2 --speed 0.5 --reach 2m --start @0,3,hall --exits @12,0 --evader @8,6,store --within 20s"
+    for ending, start in [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]:
+        assert "2 units on porch, hall" in lurcher(f"draw {site} -o map.{ending}").out
+        assert (tmp_path / f"map.{ending}").read_bytes().startswith(start)
+    assert all(f">{words}<" in (tmp_path / "map.svg").read_text() for words in ("pantry", "exit", "in reach", "2 m"))
+    solved = lurcher(f"solve {site} --time-limit 1 -o run").out
+    assert "4 seconds, for one step of 2 m at 0.5 m/s. Lengths are rounded to steps: at worst 1.5 m" in solved
+    assert solved.index("within 20 seconds") < solved.index("The value is")
+    assert "Draw a new route for every search" in lurcher("route run -o route.csv").out
+    assert (
+        0
+        <= lurcher(f"evaluate {site} --plan route.csv --json").json["value"]
+        <= lurcher("info run --json").json["upper"]
+    )
+    assert lurcher("info demo --json").json["coordinates"]["lab"] == [8, 6]
+    assert "is a stored Lurcher run" in lurcher("solve run", code=2).err
+    assert "must end in" in lurcher("draw demo -o map.csv", code=2).err
+
+
+def test_the_chances_that_are_told_are_the_plans_worst_case(lurcher):
+    told = lurcher("solve star:3 --start 0 -o run --json")
+    lurcher("export run --plan plan.json")
+    assert len(told.json["chances"]) == 3
+    for each in told.json["chances"]:
+        exact = lurcher(f"evaluate star:3 --plan plan.json --discount 1 --horizon {each['rounds']} --json").json[
+            "value"
+        ]
+        assert each["chance"] - 1e-9 <= exact < each["chance"] + 0.01
+        assert f"within {each['rounds']} rounds at least {each['chance']:.0%}" in told.err
+
+
+@pytest.mark.parametrize(
+    "command", ["solve star:3 -o x.csv", "report run -o x.pdf", "export run -o x.csv", "convert star:3 -o x.graphml"]
+)
+def test_an_ending_that_promises_another_format_gets_a_warning(lurcher, command):
+    assert "warning" not in lurcher("solve star:3 -o run").err
+    assert f"not {command.rpartition('.')[2].upper()}" in lurcher(command).err

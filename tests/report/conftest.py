@@ -1,9 +1,12 @@
 import functools
 import shutil
+import tempfile
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
+from sites import cluttered, occupancy_map
 
 import lurcher
 from lurcher.report.document import write_report
@@ -28,6 +31,12 @@ def tiger():
     return lurcher.StochasticGame(transitions, rewards, discount=0.9, action_names=["<b>listen", "left", "right"])
 
 
+def walled():
+    with tempfile.TemporaryDirectory() as folder:
+        graph = lurcher.read_map(occupancy_map(Path(folder), cluttered(2, 80)), cell=0.9, largest_component=True)
+    return lurcher.PursuitGame(graph, units=4, speed=0.3, within="6s", reach="1m")
+
+
 def pursuit(name, start, **rules):
     return lambda: lurcher.PursuitGame(lurcher.read_map(name) if isinstance(name, str) else name, start, **rules)
 
@@ -46,13 +55,16 @@ GAMES = {
     "no-rounds": pursuit("path:3", [0], horizon=0, evader={0: 1, 2: 3}),
     "one-vertex": pursuit("path:1", [0], evader=0),
     "odd-names": pursuit(nx.path_graph(ODD_NAMES), [ODD_NAMES[0]], discount=0.8),
+    "walls": walled,
     "tiger": tiger,
 }
 
 
 @pytest.fixture(scope="session")
 def solved():
-    return functools.cache(lambda name: lurcher.solve(GAMES[name](), gap=0.02, time_limit=20, threads=1))
+    return functools.cache(
+        lambda name: lurcher.solve(GAMES[name](), gap=1 if name == "walls" else 0.02, time_limit=20, threads=1)
+    )
 
 
 @pytest.fixture(scope="session")

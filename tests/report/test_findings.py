@@ -9,9 +9,10 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import lurcher
+from lurcher.maps.site.site import Site
 from lurcher.report import findings
 from lurcher.report.document import write_report
-from lurcher.report.layout import layout
+from lurcher.report.layout import Layout
 from lurcher.report.packing import LEFT_OUT, pack
 from lurcher.strategies.players.pursuer import TablePolicy
 
@@ -57,10 +58,10 @@ def test_a_baseline_that_is_too_large_is_estimated_from_above_and_says_so(solved
 
 def test_layout_keeps_true_coordinates_and_otherwise_spreads_vertices_out():
     grid = lurcher.read_map("grid:2x3")
-    assert layout(lurcher.PursuitGame(grid)).tolist() == [[x, y] for y in (0.5, 0) for x in (0, 0.5, 1)]
+    assert Layout(Site(grid), grid).points.tolist() == [[x, y] for y in (1, 0) for x in (0, 1, 2)]
     tree = nx.balanced_tree(3, 3)
     tree.nodes[0]["pos"] = "1,2"
-    assert pdist(layout(lurcher.PursuitGame(tree))).min() > 0.03
+    assert pdist(Layout(Site(tree), tree).points).min() > 0.03
 
 
 def test_bad_input_leaves_an_earlier_page_alone(solved, tmp_path):

@@ -172,7 +172,7 @@ def test_the_policy_refuses_what_is_not_the_pages_own(visit):
 )
 def test_odd_games_fit_a_phone(visit, name, headline):
     page = visit(name, width=340)
-    assert headline in page.text_content("h1")
+    assert headline in page.text_content("header")
     page.click("#zoom-in")
     page.click("#mode-play")
     page.click("#begin")
@@ -188,3 +188,30 @@ def test_a_general_game_shows_what_applies(visit, solved):
     assert "<b>listen" in page.text_content("#first-moves")
     assert page.locator("#sample tbody tr").count() > 5
     assert (page.locator("#hunt").count(), page.locator("#bounds-chart polyline").count()) == (0, 2)
+
+
+def test_a_dense_map_shows_its_walls_and_names_beside_their_own_vertices_and_prints_whole(visit):
+    page = visit("walls")
+    assert page.is_visible("#map .floor")
+    page.click("#zoom-in")
+    labels = page.evaluate("""[...document.querySelectorAll(".label.beside")].map((label) => {
+        const away = (circle) => Math.hypot(circle.cx.baseVal.value - label.getAttribute("x"),
+                                            circle.cy.baseVal.value - label.getAttribute("y"));
+        const [nearest] = [...document.querySelectorAll("circle[data-vertex]")].sort((a, b) => away(a) - away(b));
+        return [label.dataset.of, nearest.dataset.vertex];
+    })""")
+    assert labels
+    assert all(own == nearest for own, nearest in labels)
+    page.emulate_media(media="print")
+    whole, port = (page.locator(part).bounding_box() for part in ("#map", "#viewport"))
+    assert whole["width"] <= port["width"] + 1
+    assert whole["height"] <= port["height"] + 1
+
+
+@pytest.mark.parametrize("rounds", [60, 200])
+def test_a_sheet_of_routes_is_one_page(browser, solved, tmp_path, rounds):
+    lurcher.route(solved("walls"), rounds=rounds, seed=0).save(tmp_path / "sheet.html")
+    page = browser.new_page()
+    page.goto((tmp_path / "sheet.html").as_uri())
+    assert [page.pdf(format=paper).count(b"/Type /Page\n") for paper in ("A4", "Letter")] == [1, 1]
+    page.close()

@@ -61,3 +61,12 @@ def test_bad_input_is_named(solved, ax):
         plot.value_line(solved("star"), 1, 9, ax=ax)
     with pytest.raises(lurcher.InputError, match=r"rows that lurcher\.sweep returns"):
         plot.sweep("table.csv", ax=ax)
+
+
+def test_a_map_is_drawn_in_true_coordinates_over_its_floor(solved, ax):
+    game = solved("walls").game
+    plot.draw(game, ax=ax)
+    drawn = {collection.get_label(): collection.get_offsets().tolist() for collection in ax.collections}
+    assert drawn["start"] == [list(game.graph.nodes[game.start[0]]["pos"])] * 4
+    assert len(drawn["in reach"]) == len(game.board.caught(game.team))
+    assert (len(ax.images), ax.get_xlabel()) == (1, "x (m)")

@@ -72,7 +72,7 @@ def by_teams(game):
 
 
 def timeless(game, discount):
-    endless = game.without_deadline(discount)
+    endless = game.retimed(discount)
     return Certificate(
         team_plan=by_teams(game).team_plan, timeless=priced_for_deadline(game, endless, by_tables(endless))
     )

@@ -112,7 +112,7 @@ def test_bounds_for_other_situations_hold(random_hunt):
 
 def test_her_timeless_strategy_is_stored_and_keeps_its_price(tmp_path):
     game = PursuitGame(comb(4), [0], horizon=12, discount=1)
-    endless = game.without_deadline(0.9)
+    endless = game.retimed(0.9)
     timeless = priced_for_deadline(game, endless, lurcher.solve(endless, gap=0.01, threads=1).certificate)
     plan = worked(game).certificate.team_plan
     lurcher.Result(game, Settings(), "interrupted", 0.0, (), Certificate(team_plan=plan, timeless=timeless)).save(

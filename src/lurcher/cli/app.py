@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from lurcher.cli.files import convert, export, report
+from lurcher.cli.files import convert, draw, export, report, route
 from lurcher.cli.info import info
 from lurcher.cli.judging import evaluate, simulate, verify
 from lurcher.cli.options import with_options
@@ -37,7 +37,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog="Try: lurcher solve demo --units 2",
 )
-for command in (solve, info, verify, export, evaluate, simulate, report, sweep, convert):
+for command in (solve, info, draw, route, verify, export, evaluate, simulate, report, sweep, convert):
     app.command(cls=_Command)(with_options(command))
 
 

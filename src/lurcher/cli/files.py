@@ -6,10 +6,63 @@ from typing import Annotated
 import typer
 
 from lurcher import rounding, wording
-from lurcher.cli.inputs import check_output, load_game
+from lurcher.cli.inputs import check_output, load_game, load_map, pursuit_game
 from lurcher.cli.options import MapOptions, RuleOptions, Run, Source, TeamOptions
 from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import Answer
+
+
+def draw(
+    source: Source,
+    team: TeamOptions,
+    rules: RuleOptions,
+    reading: MapOptions,
+    output: Annotated[str, typer.Option("--output", "-o", metavar="PICTURE", help="A .png, .svg or .pdf.")],
+) -> None:
+    """Draw a map with its names, start, exits, sensors and ranges."""
+    from lurcher.games.pursuit.game import MAX_STEPS, MAX_VERTICES
+    from lurcher.plot.files import picture_format, write_picture
+
+    picture_format(output)
+    check_output(output, source, rules.evader)
+    graph, answer = load_map(source, reading), Answer()
+    is_too_large = len(graph) > MAX_VERTICES or len(graph) + 2 * graph.number_of_edges() > MAX_STEPS
+    game = None
+    if team.given() or rules.given() or not (is_too_large or len(graph) == 1):
+        game = pursuit_game(graph, reading, team, rules)
+    answer.facts(wording.game_facts(game, source, central=not team.start) if game else [wording.map_fact(graph)])
+    write_picture(game or graph, graph.name, output)
+    answer.say(f"Wrote {output}." + " The map is too large to solve as it is." * (is_too_large and not game))
+
+
+def route(
+    run: Run,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="A .csv, a .geojson, or an .html sheet to print.")
+    ],
+    rounds: Annotated[
+        int | None,
+        typer.Option("--rounds", metavar="N", help="By default to the horizon, or until little is at stake."),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option("--seed", metavar="S", help="Repeats a draw, so that it can be foreseen.")
+    ] = None,
+) -> None:
+    """Draw one route for each unit to follow."""
+    from lurcher.routes.route import route as draw_route, route_format
+    from lurcher.strategies.moves import pursuit_only
+    from lurcher.strategies.runs.result import load
+
+    route_format(output)
+    check_output(output, run)
+    with ticker("Drawing"):
+        drawn = draw_route(result := load(run), rounds=rounds, seed=seed)
+        drawn.save(output)
+    game, played, answer = pursuit_only(result.game, "a route"), len(drawn.positions) - 1, Answer()
+    time = f" ({wording.rounds(game, played)})" if game.round_seconds and played else ""
+    answer.say(f"Wrote {output}: {wording.count(game.units, 'route')} of {wording.count(played, 'round')}{time}.")
+    for note in drawn.notes:
+        answer.say(note)
 
 
 def export(

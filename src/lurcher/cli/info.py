@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lurcher import wording
+from lurcher import rounding, wording
 from lurcher.cli.inputs import is_game_file, load_game, load_map
 from lurcher.cli.options import AsJson, MapOptions, RuleOptions, Source, TeamOptions
 from lurcher.cli.terminal import Answer
@@ -32,9 +32,13 @@ def info(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Describe a map, and help to choose a start."""
+    """Describe a map or a run, and help to choose a start."""
     answer = Answer(as_json)
-    if is_game_file(source, reading):
+    from lurcher.maps.source.text import is_run_file
+
+    if is_run_file(source):
+        _describe_run(source, reading, answer)
+    elif is_game_file(source, reading):
         _describe_game(source, reading, units, answer)
     else:
         _describe_map(load_map(source, reading), units, all_names, answer)
@@ -44,6 +48,7 @@ def _describe_map(graph: nx.Graph, units: int | None, all_names: bool, answer: A
     from lurcher.games.game import whole_number
     from lurcher.games.pursuit.game import MAX_UNITS, PursuitGame
     from lurcher.maps import describe
+    from lurcher.maps.site.site import Site
 
     size = 1 if units is None else whole_number("units", units, 1, MAX_UNITS)
     summary, most = describe(graph), len(graph) if all_names else _NAMES_SHOWN
@@ -60,6 +65,11 @@ def _describe_map(graph: nx.Graph, units: int | None, all_names: bool, answer: A
         facts.append(("Dead ends", wording.names(summary.dead_ends, most)))
     facts.append(("Names", wording.names(list(graph), most) + (" (--all-names)" if len(graph) > most else "")))
     facts.append(("Positions", "; ".join(f"{n:,} for {wording.count(team, 'unit')}" for team, n in positions.items())))
+    if (points := Site(graph).points) is not None:
+        (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
+        facts.append(
+            ("Extent", f"x from {left:.8g} to {right:.8g}, y from {bottom:.8g} to {top:.8g}; @X,Y names a point")
+        )
     central = None
     try:
         with warnings.catch_warnings():
@@ -78,6 +88,29 @@ def _describe_map(graph: nx.Graph, units: int | None, all_names: bool, answer: A
         units=size,
         positions=positions[size],
         central=central,
+        coordinates={str(vertex): list(point) for vertex, point in graph.nodes(data="pos") if point} or None,
+    )
+
+
+def _describe_run(source: str, reading: MapOptions, answer: Answer) -> None:
+    from lurcher.maps import describe
+    from lurcher.strategies.runs.result import load
+
+    if flags := reading.flags():
+        raise InputError(f"{source} is a stored run, which keeps its map, so {', '.join(flags)} cannot apply")
+    result = load(source)
+    how = f"{result.settings.method}, {result.status.replace('_', ' ')} after {wording.duration(result.seconds)}"
+    if not answer.as_json:
+        answer.facts([("Run", f"{source}, a stored run: {how}"), *wording.game_facts(result.game, source)])
+        answer.facts([("Value", f"{rounding.between(result.lower, result.upper)}, verified")])
+    graph = getattr(result.game, "graph", None)
+    counts = {key: graph and getattr(describe(graph), key) for key in ("vertices", "edges", "directed", "components")}
+    answer.data(
+        **counts,
+        format="run",
+        **{key: getattr(result, key) for key in ("status", "lower", "upper", "gap", "seconds")},
+        discount=result.game.discount,
+        horizon=result.game.horizon,
     )
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
     from lurcher.games.game import Game
+    from lurcher.games.pursuit.game import PursuitGame
 
 _WEIGHT = re.compile(r"(.+?)=([^=,]*)(?:,|$)")
 
@@ -44,7 +45,7 @@ def load_game(source: str, reading: MapOptions, team: TeamOptions, rules: RuleOp
     return pursuit_game(load_map(source, reading), reading, team, rules)
 
 
-def pursuit_game(graph: nx.Graph, reading: MapOptions, team: TeamOptions, rules: RuleOptions) -> Game:
+def pursuit_game(graph: nx.Graph, reading: MapOptions, team: TeamOptions, rules: RuleOptions) -> PursuitGame:
     from lurcher.games.pursuit.game import PursuitGame
 
     keywords = team.given() | rule_keywords(graph, rules, reading)
@@ -65,10 +66,21 @@ def rule_keywords(graph: nx.Graph, rules: RuleOptions, reading: MapOptions) -> d
 
 
 def vertex_names(graph: nx.Graph, values: Iterable[str]) -> list[str]:
-    """The names in a repeated option. A value is split at its commas unless it is itself a name."""
+    """The names in a repeated option. A value is split at its commas unless it is itself a name; @X,Y stays whole."""
     known = set(map(str, graph))
     tidied = map(_tidy, values)
-    return [name.strip() for value in tidied for name in ([value] if value in known else value.split(","))]
+    return [name.strip() for value in tidied for name in ([value] if value in known else _split(value, known))]
+
+
+def _split(value: str, known: set[str]) -> list[str]:
+    names: list[str] = []
+    for part in value.split(","):
+        is_half_a_point = names and names[-1].strip().startswith("@") and "," not in names[-1]
+        if is_half_a_point and names[-1].strip() not in known:
+            names[-1] += f",{part}"
+        else:
+            names.append(part)
+    return names
 
 
 def check_output(path: str, *inputs: str | None) -> None:
@@ -96,7 +108,7 @@ def _evader(graph: nx.Graph, typed: str, encoding: str | None) -> str | dict[str
     if os.path.exists(typed) or text.lower().endswith((".csv", ".tsv", ".txt")):
         return read_weights(typed, encoding=encoding)
     if "=" not in text:
-        pairs = [(name, "1") for name in text.split(",")]
+        pairs = [(name, "1") for name in vertex_names(graph, [text])]
     elif _WEIGHT.sub("", text):
         raise InputError(f"--evader: give every vertex a weight, as in V=3,W=0.5; got {typed!r}")
     else:

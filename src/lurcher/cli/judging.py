@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lurcher import rounding, wording
-from lurcher.cli.inputs import is_game_file, load_game
+from lurcher.cli.inputs import is_game_file, load_map, pursuit_game
 from lurcher.cli.options import AsJson, MapOptions, RuleOptions, Run, Source, TeamOptions
 from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import REJECTED, Answer
@@ -49,27 +49,34 @@ def evaluate(
     team: TeamOptions,
     rules: RuleOptions,
     reading: MapOptions,
-    plan: Annotated[str, typer.Option("--plan", metavar="PLAN", help="A JSON plan, or random-walk or sweep.")],
+    plan: Annotated[
+        str, typer.Option("--plan", metavar="PLAN", help="A JSON plan, a CSV of routes, random-walk or sweep.")
+    ],
     as_json: AsJson = False,
 ) -> None:
     """Find what a plan earns in the worst case."""
-    from lurcher.games.pursuit.game import PursuitGame
     from lurcher.strategies.evaluate import evaluate as evaluate_plan
+    from lurcher.strategies.plans.patrols import is_table, start_of_table
     from lurcher.strategies.plans.plan import read_plan
     from lurcher.strategies.players.baselines import BASELINES
 
     if is_game_file(source, reading):
         raise InputError(f"{source} is a general game, and a plan moves units on a map. Use simulate on its run")
-    controller = read_plan(plan) if plan not in BASELINES and os.path.exists(plan) else None
-    if controller is not None and team.start is None and team.units is None:
-        team = dataclasses.replace(team, start=[controller.names[v] for v in controller.at[controller.start] if v >= 0])
-    game, answer = load_game(source, reading, team, rules), Answer(as_json)
-    assert isinstance(game, PursuitGame)
+    is_file, graph = plan not in BASELINES and os.path.exists(plan), load_map(source, reading)
+    controller = read_plan(plan) if is_file and not is_table(plan) else None
+    if is_file and team.start is None and team.units is None:
+        start = [controller.names[v] for v in controller.at[controller.start] if v >= 0] if controller else None
+        team = dataclasses.replace(team, start=start_of_table(graph, plan) if start is None else start)
+    game, answer = pursuit_game(graph, reading, team, rules), Answer(as_json)
     answer.facts(wording.game_facts(game, source, central=not team.start))
     with ticker("Finding her best reply"):
         found = evaluate_plan(game, plan if controller is None else controller)
     answer.say()
     answer.say(f"Against her best reply, {plan} earns {_earned(found.value)}.")
+    if game.discount == 1:
+        answer.say(
+            f"That is its chance of finding her within {wording.rounds(game, game.horizon or 0)}, if she knows it."
+        )
     answer.say("Her best hiding places at the start, and what the plan earns then:")
     places = found.hiding_places
     answer.table([(_earned(value), str(vertex)) for vertex, value in places[:_PLACES_SHOWN]])

@@ -49,12 +49,18 @@ class MapOptions(Options):
     columns: Annotated[str | None, _map("--columns", "A,B", "An edge list's two columns: headers or numbers.")] = None
     diagonal: Annotated[bool | None, _map("--diagonal", "", "Join grid cells at their corners too.")] = None
     cell: Annotated[float | None, _map("--cell", "METRES", "The side of a cell of a ROS map.")] = None
+    robot_radius: Annotated[
+        float | None, _map("--robot-radius", "METRES", "On a ROS map, keep this far from walls.")
+    ] = None
+    step: Annotated[float | None, _map("--step", "METRES", "Cut edges so that each round covers this much.")] = None
     largest_component: Annotated[bool | None, _map("--largest-component", "", "Drop stray pieces.")] = None
     index: Annotated[int | None, _map("--index", "N", "Which of a file's graphs, from 0.")] = None
     encoding: Annotated[str | None, _map("--encoding", "NAME", "The file's text encoding, such as cp1250.")] = None
 
 
-Start = Annotated[list[str] | None, rule("--start", "V,V", "Where the units start. May be repeated.")]
+Start = Annotated[
+    list[str] | None, rule("--start", "V,V", "Where the units start: names, or points as @X,Y. May be repeated.")
+]
 
 
 @dataclass(frozen=True)
@@ -74,7 +80,7 @@ def _with_every_rule(options: Any) -> Any:
     """Adds a field for each rule of the hunt. A switch that is on by default gets an option that turns it off."""
     texts = {f"no_{name}" if each.default is True else name: each.help for name, each in RULES.items()}
     for name, text in (texts | {"no_symmetry": "Keep symmetric positions apart."}).items():
-        kind, metavar = (list[str], "V,V") if name in PLACES else (int, "R") if name in RANGES else (bool, "")
+        kind, metavar = (list[str], "V,V") if name in PLACES else (str, "R") if name in RANGES else (bool, "")
         options.__annotations__[name] = Annotated[kind | None, rule("--" + name.replace("_", "-"), metavar, text)]
         setattr(options, name, None)
     return options
@@ -87,6 +93,9 @@ class RuleOptions(Options):
         str | None, rule("--evader", "WHERE", "Her start: uniform (default), V, V=3,W=1 or a CSV of weights.")
     ] = None
     horizon: Annotated[int | None, rule("--horizon", "T", "The game ends after T rounds.")] = None
+    speed: Annotated[float | None, rule("--speed", "M/S", "A round lasts the step or cell divided by this.")] = None
+    within: Annotated[str | None, rule("--within", "TIME", "Ask for the chance of capture within 90s or 5min.")] = None
+    half_life: Annotated[str | None, rule("--half-life", "TIME", "A capture this late is worth half.")] = None
 
 
 @dataclass(frozen=True)

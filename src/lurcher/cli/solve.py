@@ -12,14 +12,16 @@ from lurcher.cli.options import MAP_HELP, AsJson, MapOptions, RuleOptions, Solve
 from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import INTERRUPTED, Answer, tell
 from lurcher.errors import InputError
-from lurcher.settings import Progress
+from lurcher.settings import DEFAULT_SECONDS, Progress
 from lurcher.solve import NotStored, solve as solve_game
 
 if TYPE_CHECKING:
     from lurcher.games.pursuit.game import PursuitGame
+    from lurcher.strategies.chances import Chance
     from lurcher.strategies.runs.result import Result
 
 _MOVES_SHOWN = 8
+_CHANCES_SECONDS, _CHANCES_SHARE = 0.5, 0.08  # for finding them: at least, and of the solve's time
 _ENDINGS = {
     "converged": "Converged in {}.",
     "time_limit": "Stopped at the time limit after {}. The bounds hold; a longer --time-limit can narrow them.",
@@ -77,7 +79,7 @@ def solve(
         more = "" if result.status == "converged" or result.settings.method != "search" else " Continue with --resume."
         answer.say(f"Stored in {output}.{more}")
     elif output is None and result.upper != 0:
-        answer.say("Add -o RUN to store the plan for verify, export, simulate and report.")
+        answer.say("Add -o RUN to store the plan for route, verify, export, simulate and report.")
     answer.data(
         **{key: getattr(result, key) for key in ("status", "lower", "upper", "gap", "seconds")},
         method=result.settings.method,
@@ -98,6 +100,7 @@ def _summarise(result: Result, answer: Answer) -> dict[str, Any]:
     game, moves = result.game, result.first_moves()
     lower, upper, gap = rounding.bounds(result.lower, result.upper)
     answer.say()
+    chances = _say_plainly(result, answer) if isinstance(game, PursuitGame) and result.upper > 0 else []
     answer.say(_ENDINGS[result.status].format(wording.duration(result.seconds)))
     pinned = rounding.pinned(result.lower, result.upper)
     answer.say(f"The value is {pinned}." if pinned else f"The value is between {lower} and {upper} (gap {gap}).")
@@ -114,17 +117,29 @@ def _summarise(result: Result, answer: Answer) -> dict[str, Any]:
         _list_moves(answer, heading, [(chance, _steps(game, to)) for chance, to in moves])
     route = result.sure_route
     if route and len(route) > 1:
-        rounds = wording.count(len(route) - 1, "round")
+        rounds = wording.rounds(game, len(route) - 1)
         answer.say(f"A fixed route is sure to capture her within {rounds}, whatever she does. --json lists it.")
     first_moves = [{"p": chance, "to": list(map(str, to))} for chance, to in moves]
     sure = route and {"rounds": len(route) - 1, "positions": [list(map(str, at)) for at in route]}
-    return {"start": list(map(str, game.start)), "first_moves": first_moves, "sure_route": sure}
+    details = {"start": list(map(str, game.start)), "first_moves": first_moves, "sure_route": sure}
+    return details | {"round_seconds": game.round_seconds, "chances": [chance._asdict() for chance in chances]}
+
+
+def _say_plainly(result: Result, answer: Answer) -> list[Chance]:
+    from lurcher.strategies.chances import in_plain_words, telling_chances
+
+    may_wait = result.status != "interrupted"
+    spent = min(result.seconds, result.settings.time_limit, DEFAULT_SECONDS)
+    with ticker("Finding the plan's chances"):
+        chances = telling_chances(result, max(_CHANCES_SECONDS, _CHANCES_SHARE * spent * may_wait))
+    answer.say(in_plain_words(result, chances))
+    return chances
 
 
 def _meaning(game: PursuitGame, result: Result, earned: str, conceded: str) -> str:
     if game.discount == 1:
         rounds = wording.count(game.horizon or 0, "round")
-        return f"That is the chance of capture within {rounds}: this plan achieves {earned}, whatever she does."
+        return f"That is the chance of capture within {rounds}: this plan achieves {earned}, and none over {conceded}."
     return f"The plan earns {earned} against any evader. No plan can guarantee more than {conceded}."
 
 

@@ -6,6 +6,7 @@ import re
 import networkx as nx
 
 from lurcher.errors import InputError
+from lurcher.maps.site.geometry import METRES
 from lurcher.maps.source.limits import check_size
 
 EXAMPLES = {"grid": "grid:3x4", "path": "path:5", "cycle": "cycle:6", "star": "star:3", "complete": "complete:3"}
@@ -54,7 +55,7 @@ def named_map(text: str) -> nx.Graph:
         if not match:
             raise InputError(f"{text!r} is not a map name. Write it like {EXAMPLES[family]}.")
         graph = _generate(name, family, [int(digits) for digits in match.groups()])
-    graph.graph.update(name=name, format="named")
+    graph.graph.update(name=name, format="named", frame=METRES)
     return graph
 
 

@@ -7,14 +7,17 @@ import networkx as nx
 
 from lurcher.errors import InputError, suggest
 from lurcher.maps import formats, named
-from lurcher.maps.source.parsed import Source, build
+from lurcher.maps.building import build
+from lurcher.maps.site.cutting import cut
+from lurcher.maps.source.lengths import Corridor, amount
+from lurcher.maps.source.parsed import Source
 from lurcher.maps.source.text import read_text, warn
-from lurcher.maps.summary import components
 
 _APPLIES_TO = {
     "--columns": ("edgelist",),
     "--diagonal": ("grid", "ros"),
     "--cell": ("ros",),
+    "--robot-radius": ("ros",),
     "--index": ("graph6", "dot", "graphml", "gml"),
 }
 
@@ -30,11 +33,14 @@ def read_map(
     largest_component: bool = False,
     index: int | None = None,
     encoding: str | None = None,
+    step: float | None = None,
+    robot_radius: float | None = None,
 ) -> nx.Graph | nx.DiGraph:
     """Read a map file, or make a named map such as "grid:3x4" or "demo".
 
     The graph is simple, with self-loops kept. Vertices are integers if every name is one, otherwise
-    strings, and carry `pos=(x, y)`, y upward, where it is known. `graph.graph` holds "name" and "format".
+    strings, and carry `pos=(x, y)`, y upward, where it is known. Edges carry their `length` in metres, if the file
+    has it. `graph.graph` holds "name" and "format".
 
     Args:
         source: A path, or the name of a built-in map.
@@ -46,32 +52,42 @@ def read_map(
         largest_component: Keeps only the largest connected piece.
         index: Which graph of a file that holds several, from 0.
         encoding: The text encoding of a file without a byte-order mark.
+        step: Cuts every corridor into edges of about this many metres, through new vertices with names in text.
+        robot_radius: On a ROS map, the metres that vertices and the ways between them keep from walls.
 
     Raises:
         InputError: If the map cannot be read, or could be read in more than one way.
     """
     given = {"--columns": columns, "--diagonal": diagonal or None, "--cell": cell, "--index": index}
-    flags = [flag for flag, value in given.items() if value is not None]
+    flags = [flag for flag, value in (given | {"--robot-radius": robot_radius}).items() if value is not None]
+    step, radius = _metres(step, "--step", 1e-9), _metres(robot_radius, "--robot-radius", 0.0)
     if isinstance(source, str) and named.is_name(source) and not os.path.isfile(source):
         graph = named.named_map(source)
         if diagonal and graph.name.startswith("grid:"):
             named.add_diagonals(graph)
             flags.remove("--diagonal")
         _check_flags(flags, "named", graph.name)
+        if step is not None:
+            corridors = [Corridor(str(tail), str(head), False) for tail, head in graph.edges]
+            graph = cut(graph, corridors, {str(vertex): vertex for vertex in graph}, step)
         return graph.to_directed() if directed else graph
     path = _path(source)
     format = _known_format(format)
-    file = Source(path, read_text(path, encoding=encoding), directed, _pair(columns), diagonal, cell, index)
+    text = read_text(path, encoding=encoding)
+    file = Source(path, text, directed, _pair(columns), diagonal, cell, index, step, radius or 0.0)
     if not file.text.strip():
         raise file.error("the file is empty.")
     format = format or formats.detect(file)
     _check_flags(flags, format, path.name)
-    graph = build(formats.parse(format, file), file)
-    graph.graph.update(name=path.name, format=format)
-    if largest_component:
-        kept = max(components(graph), key=len)
-        graph.remove_nodes_from([vertex for vertex in graph if vertex not in kept])
+    graph = build(formats.parse(format, file), file, largest_component)
+    graph.graph["format"] = format
     return graph
+
+
+def _metres(value: object, flag: str, least: float) -> float | None:
+    if value is not None and not (amount(value) or 0.0) >= least:
+        raise InputError(f"{flag} must be a number of metres, {'above' if least else 'at least'} 0; got {value!r}.")
+    return amount(value)
 
 
 def _path(source: str | os.PathLike[str]) -> Path:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 # As on the report's page: they stay apart under colour blindness.
 PURSUER, EVADER, HEAT, EXIT, EDGE = "#0067a5", "#8f1148", "#f2a104", "#00795a", "#a9b2bd"
+REACH = "#8cc4e8"
 
 
 def axes(ax: Axes | None) -> Axes:

@@ -1,4 +1,4 @@
-"""The map with a belief on it, still or moving."""
+"""The map with a game or a belief on it, still or moving."""
 
 from __future__ import annotations
 
@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
-from scipy.spatial import KDTree
 
 from lurcher.errors import InputError, require
-from lurcher.files import FilePath, write_atomically
+from lurcher.files import FilePath, check_ending, write_atomically
 from lurcher.games.game import whole_number
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.plot.canvas import EDGE, EVADER, EXIT, HEAT, PURSUER, axes, plain
+from lurcher.games.pursuit.rules import CAUGHT, SEEN
+from lurcher.plot.canvas import EVADER, HEAT, PURSUER, REACH, axes
+from lurcher.plot.picture import Picture
 from lurcher.report import matches
-from lurcher.report.layout import layout
 from lurcher.strategies.moves import pursuit_only
 from lurcher.strategies.players.evader import SolvedEvader
 from lurcher.strategies.players.pursuer import SolvedPursuer
@@ -25,7 +25,22 @@ from lurcher.strategies.runs.result import Result, checked_result
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_LABELS = 100
+
+def draw(subject: nx.Graph | PursuitGame | Result, *, ax: Axes | None = None) -> Axes:
+    """A map over its floor image. For a game also the start, the sensors, the exits, and the ranges from the start."""
+    game = subject.game if isinstance(subject, Result) else subject
+    if isinstance(game, nx.Graph):
+        return Picture(game, axes(ax)).ax
+    game = pursuit_only(game, "plot.draw")
+    picture, fates = Picture(game, axes(ax)), game.board.fates(game.team)
+    seen = [vertex for vertex in np.flatnonzero(fates == SEEN).tolist() if vertex not in game.board.sensors]
+    picture.ring(seen, "in sight", edgecolors=PURSUER, linestyles="dotted", linewidths=1.1)
+    picture.ring(
+        np.flatnonzero((fates == CAUGHT) & bool(game.reach)).tolist(), "in reach", 1.0, facecolors=REACH, linewidths=0
+    )
+    picture.show_units(game.team, "start")
+    picture.show_legend()
+    return picture.ax
 
 
 def belief(
@@ -39,7 +54,7 @@ def belief(
     units = game.team if position is None else game.team_at(position)
     mass = game.belief if belief is None else game.belief_from(belief, units)
     at = None if evader is None else game.number(evader, "evader")
-    picture = _Picture(game, axes(ax))
+    picture = _BeliefPicture(game, axes(ax))
     picture.show(mass, units, at)
     return picture.ax
 
@@ -52,13 +67,14 @@ def episode(
     rounds, seed = whole_number("rounds", rounds, 0), whole_number("the seed", seed, 0)
     if not (isinstance(fps, int | float) and 0.1 <= fps <= 50):
         raise InputError(f"fps must be a number from 0.1 to 50; got {fps!r}")
+    check_ending(path, "a GIF", ".gif")
     pursuer, evader = result.pursuer, result.evader
     assert isinstance(pursuer, SolvedPursuer)
     assert isinstance(evader, SolvedEvader)
     ((trace, chances),) = matches.recorded(pursuer, evader, 1, seed)
     if len(trace.rounds) > rounds + 1:
         trace = trace._replace(rounds=trace.rounds[: rounds + 1], ending="uncaught")
-    picture, images = _Picture(game, axes(ax)), []
+    picture, images = _BeliefPicture(game, axes(ax)), []
     for number, moment in enumerate(matches.moments(evader, trace, chances)):
         odds: dict[Hashable, float] = moment.belief or {}
         mass = np.array([odds.get(vertex, 0.0) for vertex in game.vertices])
@@ -71,52 +87,25 @@ def episode(
     return picture.ax
 
 
-class _Picture:
+class _BeliefPicture(Picture):
     """The map is drawn once; `show` changes what is on it."""
 
     def __init__(self, game: PursuitGame, ax: Axes) -> None:
         from matplotlib.colors import LinearSegmentedColormap
 
-        self.ax, self._points = ax, layout(game)
-        points, board = self._points, game.board
-        spacing = np.quantile(KDTree(points).query(points, k=[2])[0].clip(max=1), 0.2)
-        width = float(np.clip(0.55 * spacing * ax.bbox.width * 72 / ax.figure.dpi, 3, 24))  # in points
-        edges = [(a, b) for a, b in game.graph.edges if a != b]
-        places = dict(zip(game.vertices, points, strict=True))
-        nx.draw_networkx_edges(game.graph, places, edges, edge_color=EDGE, node_size=width**2, ax=ax)
-        heat = LinearSegmentedColormap.from_list("belief", ["white", HEAT])
-        x, y = points.T
-        self._vertices = ax.scatter(x, y, width**2, np.zeros(len(x)), cmap=heat, edgecolors="0.45", zorder=2)
-        ax.figure.colorbar(self._vertices, ax=ax, label="belief", shrink=0.6, format="%.3f")
-        for label, where, marker, colour in (("sensor", board.sensors, "o", PURSUER), ("exit", board.exits, "s", EXIT)):
-            if where:
-                x, y = points[sorted(where)].T
-                ax.scatter(x, y, (1.3 * width) ** 2, marker=marker, facecolors="none", edgecolors=colour, label=label)
-        for vertex, point in places.items() if len(places) <= _MOST_LABELS else ():
-            offset, size = (0.4 * width, 0.4 * width), min(max(0.6 * width, 6), 9)
-            ax.annotate(plain(vertex), tuple(point), offset, textcoords="offset points", fontsize=size)
-        side = max(0.65 * width, 7)
-        self._units = ax.scatter([], [], side**2, PURSUER, marker="s", edgecolors="white", zorder=3, label="unit")
-        self._evader = ax.scatter([], [], (0.8 * side) ** 2, EVADER, marker="D", edgecolors="white", zorder=4)
-        self._counts: list[Any] = []
-        (right, top), margin = points.max(axis=0), 0.1
-        ax.set(xlim=(-margin, right + margin), ylim=(-margin, top + margin), aspect="equal")
-        ax.set_axis_off()
+        super().__init__(game, ax)
+        self.vertices.set_cmap(LinearSegmentedColormap.from_list("belief", ["white", HEAT]))
+        self.vertices.set(array=np.zeros(len(self.points)), facecolor=None)
+        ax.figure.colorbar(self.vertices, ax=ax, label="belief", shrink=0.6, format="%.3f")
+        self._evader = ax.scatter([], [], (0.8 * self.side) ** 2, EVADER, marker="D", edgecolors="white", zorder=4)
 
     def show(self, mass: np.ndarray, units: Sequence[int], evader: int | None) -> None:
-        self._vertices.set_array(mass)
-        self._vertices.set_clim(0, mass.max() or 1.0)
-        self._units.set_offsets(self._points[list(units)])
-        self._evader.set_offsets(self._points[[] if evader is None else [evader]])
+        self.vertices.set_array(mass)
+        self.vertices.set_clim(0, mass.max() or 1.0)
+        self._evader.set_offsets(self.points[[] if evader is None else [evader]])
         self._evader.set_label("_hidden" if evader is None else "evader")
-        for text in self._counts:
-            text.remove()
-        self._counts = [
-            self.ax.annotate(str(count), tuple(self._points[unit]), color="white", ha="center", va="center", zorder=3.5)
-            for unit in set(units)
-            if (count := units.count(unit)) > 1
-        ]
-        self.ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False, markerscale=0.6)
+        self.show_units(units)
+        self.show_legend()
 
     def photograph(self) -> Any:
         image, buffer = require("PIL.Image", "plot", "writing a GIF"), io.BytesIO()

@@ -10,11 +10,12 @@ from decimal import ROUND_FLOOR
 from typing import Any
 
 from lurcher import rounding, wording
-from lurcher.files import FilePath, check_writable, write_atomically
+from lurcher.files import FilePath, check_ending, check_writable, write_atomically
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.report import findings, hunt
 from lurcher.report.markup import Html, asset, bars, definitions, filled, table
 from lurcher.report.packing import pack
+from lurcher.strategies.chances import in_plain_words, telling_chances
 from lurcher.strategies.players.baselines import BASELINES
 from lurcher.strategies.players.evader import SolvedEvader
 from lurcher.strategies.players.pursuer import SolvedPursuer, solved_policy
@@ -24,6 +25,7 @@ from lurcher.version import __version__
 
 MOST_LINKS = 200_000  # of the plan that the reader plays against
 _PLACES = 6
+_CHANCES_SECONDS = 4.0
 _SAMPLE_ROUNDS = 12
 _SCRIPTS = ("common.js", "charts.js", "labels.js", "map.js", "replay.js", "play.js", "main.js")
 _STATUS = {
@@ -40,6 +42,7 @@ Data = dict[str, Any]
 def write_report(result: Result, path: FilePath) -> None:
     """Write the page for a result. The file is replaced whole or not at all."""
     check_writable(path)
+    check_ending(path, "a web page", ".html", ".htm")
     page = document(checked_result(result, "a report"))
     with write_atomically(path) as file:
         file.write(page.encode(errors="replace"))
@@ -86,20 +89,21 @@ def _headline(result: Result) -> str:
         return f"The game is worth {value} to player 1."
     if result.upper == 0 and game.discount > 0:
         return "The evader can always avoid capture" + ("." if game.horizon is None else " until the deadline.")
-    if game.discount == 1:
-        rounds = wording.count(game.horizon or 0, "round")
-        return f"The chance of capture within {rounds} is {value}."
-    return f"The hunt is worth {value}."
+    return in_plain_words(result, telling_chances(result, _CHANCES_SECONDS))
 
 
 def _meaning(result: Result, game: PursuitGame) -> str:
     earned, conceded = rounding.guarantees(result.lower, result.upper)
     if result.upper == 0:
         return "The game is worth 0 whatever the pursuer does. Try more units, another start or other rules."
-    scoring = "Capture in time scores 1" if game.discount == 1 else f"Capture in round t scores {game.discount}ᵗ"
+    value = rounding.between(result.lower, result.upper)
+    if game.discount == 1:
+        rounds = wording.count(game.horizon or 0, "round")
+        return f"The chance of capture within {rounds} is {value}. This plan gets {earned}, even if she knows it."
     return (
-        f"{scoring}, and no capture scores 0. This plan averages {earned} against any evader, even one who "
-        f"knows it. No plan can average more than {conceded} against her stored strategy."
+        f"The hunt is worth {value}. Capture in round t scores {game.discount:.6g}ᵗ, and no capture scores 0. "
+        f"This plan averages {earned} against any evader, even one who knows it. "
+        f"No plan can average more than {conceded} against her stored strategy."
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.report import matches
-from lurcher.report.layout import layout, own_coordinates
+from lurcher.report.layout import Layout
 from lurcher.strategies.players.evader import SolvedEvader
 from lurcher.strategies.players.policy import PolicyPursuer
 
@@ -18,10 +18,16 @@ _FAINTEST = 0.0005  # of the likeliest vertex
 
 def board(game: PursuitGame, promises: dict[Hashable, float]) -> dict[str, Any]:
     """The map and its rules, with vertices as numbers."""
+    layout = Layout(game.site, game.graph)
     return {
         "names": [str(vertex) for vertex in game.vertices],
-        "points": layout(game).round(5).tolist(),
-        "mayTurn": own_coordinates(game) is None,
+        "unnamed": [number for number, (_, flag) in enumerate(game.graph.nodes(data="between")) if flag],
+        "points": layout.fitted(layout.points).round(5).tolist(),
+        "span": layout.fitted(layout.box[1]).clip(1e-6).tolist(),
+        "bends": {f"{u},{v}": layout.fitted(way[1:-1]).round(5).tolist() for (u, v), way in layout.bends.items()},
+        "floor": layout.floor_shape(),
+        "ruler": [layout.ruler[0] / layout.size, layout.ruler[1]] if layout.has_scale else None,
+        "mayTurn": not layout.is_true,
         "steps": game.board.steps,
         "start": game.team,
         "promises": [(game.number(vertex), value) for vertex, value in promises.items()],

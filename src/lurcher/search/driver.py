@@ -114,13 +114,13 @@ def _without_listing(
     """Gives up the tables unless they prove the most, and drafts her strategy without the deadline if it can."""
     if tables:
         (lower, upper), (other_lower, other_upper) = tables.engine.bounds, pool.bounds_without(tables.engine)
-        if upper <= other_upper and not (discount and upper - lower > tuning.TIMELESS_GAP):
+        if upper <= other_upper and upper < 1 and not (discount and upper - lower > tuning.TIMELESS_GAP):
             return tables
         if upper < other_upper or lower > other_lower:
             pool.keep(tables.engine.certificate())
         pool.remove(tables.engine)
     if discount:
-        _draft_timeless(teams.game, teams.game.without_deadline(discount), pool, teams)
+        _draft_timeless(teams.game, teams.game.retimed(discount), pool, teams)
     return None
 
 

@@ -4,10 +4,12 @@ import dataclasses
 import math
 import warnings
 from collections import Counter
+from typing import Any
 
 from lurcher import rounding
 from lurcher.errors import InputError, LurcherWarning
 from lurcher.games.game import whole_number
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.strategies.exports.completion import completed
 from lurcher.strategies.exports.cutting import cut
 from lurcher.strategies.moves import pursuit_only
@@ -51,4 +53,17 @@ def export_plan(result: Result, *, nodes: int | None = None, plan_version: int =
                 f"where the run's earns {rounding.at_least(result.lower, 1)}. --plan-version 2 keeps it whole"
             )
             warnings.warn(message, LurcherWarning, stacklevel=2)
-    return dataclasses.replace(plan, version=int(plan_version), value=value)
+    return dataclasses.replace(plan, version=int(plan_version), value=value, site=_site(game))
+
+
+def _site(game: PursuitGame) -> dict[str, Any]:
+    """What a robot needs to follow the plan's names."""
+    site, names = game.site, list(map(str, game.vertices))
+    facts: dict[str, Any] = {"round_seconds": game.round_seconds} if game.round_seconds else {}
+    if site.points is not None:
+        facts["coordinates"] = dict(zip(names, site.points.tolist(), strict=True))
+        for origin, ends in enumerate(game.board.steps):
+            for end in ends:
+                if bends := site.way(origin, end)[1:-1]:
+                    facts.setdefault("ways", {}).setdefault(names[origin], {})[names[end]] = list(map(list, bends))
+    return facts

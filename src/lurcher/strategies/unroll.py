@@ -10,8 +10,9 @@ import numpy as np
 from lurcher.errors import InputError, suggest
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.stage import UNSEEN
-from lurcher.strategies.moves import Units, checked_move, checked_step, listed
+from lurcher.strategies.moves import Units, checked_move, listed
 from lurcher.strategies.plans.fitting import fitted
+from lurcher.strategies.plans.patrols import is_table, patrol_of_positions, patrol_of_table
 from lurcher.strategies.plans.plan import Plan, PlanBuilder, checked_chances, parse_plan, read_plan
 from lurcher.strategies.players.baselines import BASELINES, baseline
 from lurcher.strategies.players.flat_plan import unfolded
@@ -35,13 +36,13 @@ def policy_of(game: PursuitGame, pursuer: Any) -> Policy:
     if isinstance(pursuer, str) and not os.path.exists(pursuer) and not os.path.splitext(pursuer)[1]:
         raise InputError(f"the plan {pursuer!r} is neither a file nor a baseline. {suggest(pursuer, BASELINES)}")
     if isinstance(pursuer, str | os.PathLike):
-        pursuer = read_plan(pursuer)
+        pursuer = patrol_of_table(game, pursuer) if is_table(pursuer) else read_plan(pursuer)
     if isinstance(pursuer, Mapping):
         pursuer = parse_plan(pursuer)
     if isinstance(pursuer, Plan):
         return PlanPolicy(game, fitted(game, pursuer))
     if isinstance(pursuer, Sequence | np.ndarray):
-        return PlanPolicy(game, _patrol(game, list(pursuer)))
+        return PlanPolicy(game, patrol_of_positions(game, list(pursuer)))
     if callable(pursuer):
         return _Function(game, pursuer)
     raise InputError(
@@ -123,24 +124,3 @@ class _Function(Policy):
         except InputError as error:
             raise InputError(f"the function, at {listed(self.game, units)}: {error}") from None
         return [(chance, to, tuple(sorted(to))) for chance, to in zip(chances, moves, strict=True) if chance > 0]
-
-
-def _patrol(game: PursuitGame, route: list[Any]) -> Plan:
-    """A route from the start, repeated for ever: as a loop if it closes, and otherwise there and back."""
-    stops = [game.team_at(stop, f"stop {number} of the route") for number, stop in enumerate(route)]
-    if not stops or sorted(stops[0]) != sorted(game.team):
-        raise InputError(f"a route must begin where the units start, at {listed(game, game.team)}")
-    given = len(stops)
-    if given > 1 and stops[-1] == stops[0]:
-        stops.pop()
-    elif not all(first in game.board.steps[last] for first, last in zip(stops[0], stops[-1], strict=True)):
-        stops += stops[-2:0:-1]
-    builder = PlanBuilder()
-    for number, stop in enumerate(stops):
-        following = (number + 1) % len(stops)
-        who = f"after stop {number}, the route" if number < given - 1 else "on its way back, the route"
-        for origin, end in zip(stop, stops[following], strict=True):
-            checked_step(game, origin, end, who)
-        builder.add_move(1.0, stops[following], following, {})
-        builder.add_node(stop)
-    return builder.plan(map(str, game.vertices), 0, {})

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from lurcher.errors import InputError, LurcherWarning
+from lurcher.games.pursuit.rules import RANGES
 from lurcher.settings import Progress, Settings
 from lurcher.solve import solve
 
@@ -34,11 +35,17 @@ def solve_job(
     import warnings
 
     import networkx as nx
+    import numpy as np
 
     from lurcher.games.pursuit.game import PursuitGame
+    from lurcher.games.pursuit.measures import Distance
 
     rules = json.loads(portable)
     graph = nx.from_dict_of_lists(dict(enumerate(rules.pop("steps"))), nx.DiGraph)
+    for name in RANGES:
+        if isinstance(rules[name], list):
+            bits = np.unpackbits(np.frombuffer(bytes.fromhex(rules[name][1]), np.uint8), count=len(graph) ** 2)
+            rules[name] = Distance(rules[name][0], bits.reshape(len(graph), -1).astype(bool))
     # Whoever started the sweep has been warned about the map already.
     warnings.filterwarnings("ignore", "the map is disconnected", LurcherWarning)
     try:

@@ -106,7 +106,7 @@ class _Shape:
 
     def is_symmetry(self, image: Ints) -> bool:
         keeps_steps = self.is_step[image[self.tails], image[self.heads]].all()
-        return bool(keeps_steps and np.array_equal(self.marks[image], self.marks))
+        return bool(keeps_steps and np.array_equal(self.marks[image], self.marks) and self.board.keeps_ranges(image))
 
 
 def _mixed(values: Colours) -> Colours:

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from lurcher.errors import InputError, LurcherWarning, suggest
 from lurcher.games.game import whole_number
@@ -29,13 +30,17 @@ class Study:
         units: int | Iterable[int] | None,
         starts: str | Iterable[Any],
         among: Iterable[Hashable] | None,
-        discounts: float | Iterable[float],
+        discounts: float | Iterable[float] | None,
         rules: dict[str, Any],
     ) -> None:
         for name in rules.keys() - _RULES:
             hint = suggest(name, [*_RULES, "starts", "discounts", "output", "workers"])
             raise InputError(f"sweep has no keyword {name!r}. {hint}")
         self.game = game = PursuitGame(graph, **rules)
+        if discounts is None:
+            discounts = game.discount
+        elif rules.get("within") is not None or rules.get("half_life") is not None:
+            raise InputError("--within and --half-life set the discount, so they cannot be combined with --discount")
         evader = rules.get("evader", "uniform")
         self._uniform = isinstance(evader, str) and evader == "uniform"
         with warnings.catch_warnings():
@@ -56,6 +61,7 @@ class Study:
             "evader": "uniform" if self._uniform else game.belief.tolist(),
             "horizon": game.horizon,
         }
+        shared |= {name: [shared[name], np.packbits(near).tobytes().hex()] for name, near in game.board.near.items()}
         self.portable = json.dumps({**shared, "symmetry": game.symmetry})
         identity = json.dumps([list(map(str, game.vertices)), shared], sort_keys=True)
         # The letter keeps a spreadsheet from reading it as a number.

@@ -36,7 +36,7 @@ def sweep(
     units: int | Iterable[int] | None = None,
     starts: str | Iterable[Any] = "all",
     among: Iterable[Hashable] | None = None,
-    discounts: float | Iterable[float] = 0.95,
+    discounts: float | Iterable[float] | None = None,
     output: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: Any = None,

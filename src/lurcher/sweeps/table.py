@@ -1,23 +1,20 @@
 """The sweep's CSV table, which is also its checkpoint."""
 
 import csv
-import io
 import os
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import get_args
 
 from lurcher.errors import InputError
-from lurcher.files import check_writable, write_atomically
+from lurcher.files import check_ending, check_writable, write_atomically
 from lurcher.maps.source.text import read_bytes
+from lurcher.maps.tables.writing import as_text, csv_lines
 from lurcher.settings import Settings, Status
 from lurcher.sweeps.job import Job, Solved
 from lurcher.sweeps.study import Study
 
 COLUMNS = ("units", "start", "discount", "lower", "upper", "status", "seconds", "time_limit", "key")
-# Wherever a spreadsheet might begin a cell: some split at semicolons, whatever the quotes say.
-_FORMULA = re.compile(r"""((?:^|[,;])[\s"]*)(?=[=+\-@\uff1d\uff0b\uff0d\uff20])""")
 
 
 class Table:
@@ -30,6 +27,7 @@ class Table:
         self._superseded = False
         if self.path is not None:
             check_writable(self.path)
+            check_ending(self.path, "a CSV table", ".csv")
             if self.path.exists():
                 self._read(self.path)
 
@@ -51,7 +49,7 @@ class Table:
             return
         try:
             with self.path.open("ab") as file:
-                file.write(_lines([self._cells(job)]))
+                file.write(csv_lines([self._cells(job)]))
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
@@ -64,16 +62,25 @@ class Table:
 
     def _rewrite(self, path: Path) -> None:
         with write_atomically(path) as file:
-            file.write(_lines([COLUMNS, *map(self._cells, self.rows)]))
+            file.write(csv_lines([COLUMNS, *map(self._cells, self.rows)]))
         self._appendable, self._superseded = True, False
 
     def _cells(self, job: Job) -> tuple[object, ...]:
         row = self.rows[job]
         names = ", ".join(map(str, self.study.game.names(job.start)))
-        start = _FORMULA.sub(r"\1'", "".join(c if c.isprintable() else ascii(c)[1:-1] for c in names))
         key = "-".join([self.study.fingerprint, *map(str, job.start)])
         seconds = round(row.seconds, 3)
-        return len(job.start), start, job.discount, row.lower, row.upper, row.status, seconds, row.time_limit, key
+        return (
+            len(job.start),
+            as_text(names),
+            job.discount,
+            row.lower,
+            row.upper,
+            row.status,
+            seconds,
+            row.time_limit,
+            key,
+        )
 
     def _read(self, path: Path) -> None:
         *lines, torn = re.split(r"\r\n?|\n", read_bytes(path).decode("utf-8-sig", "replace"))
@@ -103,9 +110,3 @@ def _parse(line: str) -> tuple[str, Job, Solved]:
     if not 0 < len(start) == int(units) or status not in get_args(Status) or not 0 <= solved.lower <= solved.upper <= 1:
         raise ValueError(line)
     return fingerprint, Job(tuple(map(int, start)), float(discount)), solved
-
-
-def _lines(rows: Iterable[Iterable[object]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue().encode()

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 
 from lurcher.errors import InputError
-from lurcher.files import FilePath, write_atomically
+from lurcher.files import FilePath, check_ending, write_atomically
 from lurcher.games.game import Game
 from lurcher.games.general.game import StochasticGame
 from lurcher.games.general.model import Model, check_size
@@ -23,6 +23,7 @@ def write_game(game: Game, path: FilePath) -> None:
     A horizon is written out round by round. A game of more than 5,000,000 transitions is refused.
     """
     lines = _lines(*_endless(game))
+    check_ending(path, "an .osposg game", ".osposg")
     with write_atomically(path) as file:
         size = 0
         while block := list(itertools.islice(lines, _BLOCK)):

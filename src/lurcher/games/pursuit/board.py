@@ -12,6 +12,7 @@ import numpy as np
 
 from lurcher.errors import InputError
 from lurcher.games.pursuit import rules
+from lurcher.games.pursuit.measures import Distance
 from lurcher.games.pursuit.rules import ALWAYS_STORED, CAUGHT, ESCAPED, PLACES, RULES, SEEN, Rules
 from lurcher.ragged import Ints
 
@@ -25,6 +26,8 @@ Step = tuple[int, int]  # from, to
 class Board(Rules):
     def __init__(self, neighbours: Iterable[set[int]], values: Mapping[str, Any]) -> None:
         vars(self).update({name: frozenset(value) if name in PLACES else value for name, value in values.items()})
+        self.near = {name: value.near for name, value in values.items() if isinstance(value, Distance)}
+        vars(self).update({name: values[name].text for name in self.near})
         # Where one can go from each vertex, rising.
         self.steps = tuple(tuple(sorted(rules.ends(self, *around))) for around in enumerate(neighbours))
 
@@ -63,7 +66,14 @@ class Board(Rules):
 
     @cached_property
     def zones(self) -> Ints:
-        return rules.zones(self, self.distance)
+        return rules.zones(self, self._within)
+
+    def _within(self, name: str) -> np.ndarray:
+        return self.near[name] if name in self.near else self.distance <= min(vars(self)[name], self.size)
+
+    def keeps_ranges(self, image: Sequence[int] | Ints) -> bool:
+        """For a symmetry of the steps, which keeps any range that counts edges."""
+        return all(np.array_equal(near.take(image, 0).take(image, 1), near) for near in self.near.values())
 
     @cached_property
     def in_play(self) -> np.ndarray:

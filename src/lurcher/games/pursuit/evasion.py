@@ -4,7 +4,7 @@ Both estimates here have the property that makes a ceiling playable: if landing 
 rounds, then after any move of his she has a step that is good for T - 1. So has the larger of the two.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -109,7 +109,14 @@ class Evasion:
     def threats(self) -> Ints:
         """By [unit, vertex], a round before which that unit cannot capture there."""
         board = self._board
-        return np.where(board.distance == FAR, NEVER, board.distance - min(board.reach, board.size)).astype(np.int16)
+        if "reach" not in board.near:
+            return np.where(board.distance == FAR, NEVER, board.distance - min(board.reach, board.size)).astype(
+                np.int16
+            )
+        # The threat spreads along her edges too, or a unit could cut off her run from afar.
+        by_vertex = np.ascontiguousarray(np.where(board.zones.T == CAUGHT, 0, NEVER), np.int16)
+        origins = [np.flatnonzero(column) for column in (board.distance == 1).T]
+        return _spread(np.ascontiguousarray(_spread(by_vertex, origins).T), list(map(np.array, board.steps)))
 
     @cached_property
     def _is_exit(self) -> Flags:
@@ -136,3 +143,13 @@ class Evasion:
             chosen += orbit.tolist()
             apart = np.minimum(apart, distance[:, orbit].min(axis=1))
         return np.array(chosen)
+
+
+def _spread(rounds: Ints, sources: Sequence[Ints]) -> Ints:
+    """Lowers each row, in place, until it is at most 1 more than the rows of its sources."""
+    order, before = [row for row, some in enumerate(sources) if len(some)], None
+    while before != (before := rounds.sum(dtype=np.int64)):
+        for row in order:
+            np.minimum(rounds[row], rounds[sources[row]].min(axis=0) + 1, out=rounds[row])
+        order.reverse()
+    return rounds

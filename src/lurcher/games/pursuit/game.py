@@ -4,6 +4,7 @@ import copy
 import inspect
 import math
 import numbers
+import reprlib
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -16,29 +17,38 @@ from lurcher.errors import InputError, LurcherWarning, suggest
 from lurcher.games.game import Extent, Game, whole_number
 from lurcher.games.pursuit.board import FAR, MAX_LISTED_MOVES, Board
 from lurcher.games.pursuit.evasion import NEVER
+from lurcher.games.pursuit.measures import checked_range, round_seconds, timing
 from lurcher.games.pursuit.rules import CAUGHT, ESCAPED, PLACES, RANGES, RULES, SEEN, Rules
 from lurcher.games.pursuit.symmetry import checked_group, find_group
 from lurcher.games.pursuit.tables import PursuitTables
 from lurcher.games.stage import Position, Stage
+from lurcher.maps.site.site import Site
+from lurcher.maps.source.lengths import amount
 from lurcher.ragged import Floats
 
 MAX_VERTICES = 2_500
 MAX_STEPS = 40_000
 MAX_UNITS = 64
+_BRIEF = reprlib.Repr()
+_BRIEF.maxlist, _BRIEF.maxstring = MAX_UNITS, 80
 
 
 class PursuitGame(Game, Rules):
     """A team of units hunts an unseen evader on a graph. Capture in round t pays `discount ** t`.
 
     Args:
-        graph: Any NetworkX graph. It is copied; edge lengths are ignored.
-        start: The units' vertices; several may share one. Without it, `units` start on a most central vertex.
+        graph: Any NetworkX graph, which is copied. Each edge takes one round; see `step` in `read_map`.
+        start: The units' vertices, or points as "@X,Y"; several may share one.
+            Without it, `units` start on a most central vertex.
         units: The size of the team; 1 if neither this nor `start` is given.
         evader: "uniform" over the vertices that no unit stands on, or one vertex, or weights by vertex.
-        discount: From 0 to below 1; or 1 with a horizon, for the chance of capture in time.
+        discount: From 0 to below 1, by default 0.95; or 1 with a horizon, for the chance of capture in time.
         horizon: The number of rounds, or None for no deadline.
         directed: Overrides the graph's own direction.
         symmetry: Whether to merge symmetric positions. This changes speed, never the value.
+        speed: In metres a second, so that a round lasts the map's step divided by this.
+        within: A time such as "5min", in place of a horizon and with a discount of 1.
+        half_life: In place of a discount, the time at which a capture is worth half.
         **rules: Any of the keywords in docs/rules.md, such as `swap_capture`, `reach`, `sight` or `exits`.
     """
 
@@ -49,14 +59,19 @@ class PursuitGame(Game, Rules):
         *,
         units: int | None = None,
         evader: Any = "uniform",
-        discount: float = 0.95,
+        discount: float | None = None,
         horizon: int | None = None,
         directed: bool | None = None,
         symmetry: bool = True,
+        speed: float | None = None,
+        within: Any = None,
+        half_life: Any = None,
         **rules: Any,
     ) -> None:
-        super().__init__(discount, horizon)
         self.graph = _simple_copy(graph, directed)
+        self.site = Site(self.graph)
+        self.round_seconds, self.speed = round_seconds(self.site, speed), speed and float(speed)
+        super().__init__(*timing(self.round_seconds, discount, horizon, within, half_life))
         self.vertices: tuple[Hashable, ...] = tuple(self.graph)
         self._numbers = {vertex: number for number, vertex in enumerate(self.vertices)}
         self.directed, self.board = self.graph.is_directed(), self._board(rules)
@@ -75,7 +90,18 @@ class PursuitGame(Game, Rules):
             )
 
     def __repr__(self) -> str:
-        return f"PursuitGame({len(self.vertices)} vertices, start={list(self.start)}, discount={self.discount})"
+        usual = {"horizon": None, "speed": None, "directed": False} | {
+            name: rule.default for name, rule in RULES.items()
+        }
+        told = {"start": list(self.start), "discount": self.discount}
+        told |= {name: value for name in usual if (value := getattr(self, name)) != usual[name]}
+        if not np.array_equal(self.belief > 0, ~np.isin(range(self.board.size), self.team)) or np.ptp(
+            self.belief[self.belief > 0]
+        ):
+            told["evader"] = self.evader
+        return (
+            f"PursuitGame({len(self.vertices)} vertices, {', '.join(f'{k}={_BRIEF.repr(v)}' for k, v in told.items())})"
+        )
 
     @property
     def evader(self) -> dict[Hashable, float]:
@@ -83,8 +109,10 @@ class PursuitGame(Game, Rules):
         return {self.vertices[number]: float(self.belief[number]) for number in np.flatnonzero(self.belief)}
 
     def number(self, vertex: Any, role: str = "vertex") -> int:
-        """The index in `vertices` of a vertex, given as itself or as its name in text."""
+        """The index in `vertices` of a vertex, given as itself, as its name in text, or as "@X,Y"."""
         if (number := self._find(vertex)) is None:
+            if isinstance(vertex, str) and vertex.startswith("@"):
+                return self.site.nearest(vertex, role)
             hint = suggest(str(vertex), self._by_text)
             raise InputError(f"{role}: the map has no vertex {vertex!r}. {hint}")
         return number
@@ -142,10 +170,10 @@ class PursuitGame(Game, Rules):
         self.tables = PursuitTables(self.board, self.units, self.discount, checked_group(self.board, group))
         self._forget_tables()
 
-    def without_deadline(self, discount: float) -> "PursuitGame":
-        """The same hunt with no horizon and another discount."""
+    def retimed(self, discount: float, horizon: int | None = None) -> "PursuitGame":
+        """The same hunt with another discount and horizon."""
         tables, other = self.tables, copy.copy(self)
-        Game.__init__(other, discount, None)
+        Game.__init__(other, discount, horizon)
         vars(other).pop("extent", None)
         other.tables = PursuitTables(self.board, self.units, other.discount, tables.group)
         other.tables.evasion = tables.evasion
@@ -249,7 +277,7 @@ class PursuitGame(Game, Rules):
         def checked(name: str, value: Any) -> Any:
             if name in PLACES:
                 return self.numbers(value, name)
-            return whole_number(name, value, 0) if name in RANGES else bool(value)
+            return checked_range(self.site, name, value) if name in RANGES else bool(value)
 
         values = {name: checked(name, given.get(name, rule.default)) for name, rule in RULES.items()}
         board = Board(({self._numbers[end] for end in self.graph[vertex]} for vertex in self.vertices), values)
@@ -296,4 +324,9 @@ def _simple_copy(graph: nx.Graph, directed: bool | None) -> nx.Graph:
     simple.graph.update(graph.graph)
     simple.add_nodes_from(graph.nodes(data=True))
     simple.add_edges_from((vertex, end) for vertex in graph for end in graph[vertex])
+    longest_first = sorted(graph.edges(data=True), key=lambda edge: -(amount(edge[2].get("length")) or 0.0))
+    for tail, head, attributes in longest_first:
+        if kept := {key: attributes[key] for key in ("length", "way") if key in attributes}:
+            for arc in [(tail, head), (head, tail)][: 1 if graph.is_directed() else 2]:
+                simple.edges[arc].update(kept)
     return nx.freeze(simple)

@@ -3,6 +3,7 @@
 Keywords, options, files and summaries all come from `Rules`. The command line imports this, so it loads no NumPy.
 """
 
+from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
 
 # Her fate after a step. Where several apply, the greatest holds.
@@ -18,7 +19,7 @@ class Rule(NamedTuple):
 
 
 class Rules:
-    """A rule is a switch, a number of edges or some vertices. A game names its vertices, and a board numbers them."""
+    """A rule is a switch, a range or some vertices. A game names its vertices, and a board numbers them."""
 
     wait: Annotated[bool, Rule("Everyone must take an edge.", "waiting allowed", "no waiting")] = True
     swap_capture: Annotated[
@@ -27,8 +28,10 @@ class Rules:
             "Passing a unit on an edge captures.", "passing on an edge is a capture", "passing on an edge is no capture"
         ),
     ] = False
-    reach: Annotated[int, Rule("She is captured within R edges of a unit.", "captured within {}")] = 0
-    sight: Annotated[int, Rule("She is seen within R edges of a unit.", "seen within {}")] = 0
+    reach: Annotated[
+        Any, Rule("She is captured within R edges of a unit, or a distance: 3m.", "captured within {}")
+    ] = 0
+    sight: Annotated[Any, Rule("She is seen within R edges of a unit, or a distance: 10m.", "seen within {}")] = 0
     sensors: Annotated[Any, Rule("She is seen on these. May be repeated.", "sensors on {}")] = ()
     exits: Annotated[Any, Rule("On these she has escaped. May be repeated.", "exits on {}")] = ()
 
@@ -44,12 +47,12 @@ def ends(rules: Rules, vertex: int, neighbours: set[int]) -> set[int]:
     return neighbours | {vertex} if rules.wait else neighbours
 
 
-def zones(rules: Rules, distance: Any) -> Any:
-    """Her fate by [a unit's vertex, her vertex], from the edges between them."""
-    fates = (distance <= min(rules.sight, len(distance))).astype("u1") * SEEN
+def zones(rules: Rules, within: Callable[[str], Any]) -> Any:
+    """Her fate by [a unit's vertex, her vertex]. `within` says of each such pair whether it is within a range."""
+    fates = within("sight").astype("u1") * SEEN
     fates[:, list(rules.sensors)] = SEEN
     fates[:, list(rules.exits)] = ESCAPED
-    fates[distance <= min(rules.reach, len(distance))] = CAUGHT
+    fates[within("reach")] = CAUGHT
     return fates
 
 

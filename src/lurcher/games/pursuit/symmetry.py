@@ -49,6 +49,7 @@ def _is_symmetry(board: Board, image: Permutation) -> bool:
         sorted(image) == list(range(board.size))
         and [board.marks[v] for v in image] == board.marks
         and all({image[w] for w in ends} == set(board.steps[image[v]]) for v, ends in enumerate(board.steps))
+        and board.keeps_ranges(image)
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from lurcher.errors import require
 from lurcher.maps.source.limits import DOT_NESTING, DOT_TOKENS, check_nesting, check_size
-from lurcher.maps.source.parsed import LENGTH_KEYS, ParsedMap, Source
+from lurcher.maps.source.parsed import ParsedMap, Source
 from lurcher.maps.source.text import line_at, quote
 
 _TOKEN = re.compile(
@@ -35,7 +35,7 @@ def read(source: Source) -> ParsedMap:
         raise source.error("this is not valid DOT from here on.", error.lineno) from None
     graph = graphs[source.choose(len(graphs))].obj_dict
     collector = _Collector(source, tidied.words, directed=graph["type"] == "digraph")
-    collector.visit(graph)
+    collector.visit(graph, {})
     if collector.misleading:
         source.warn(f"{collector.misleading} only changes how edges are drawn, and is ignored.")
     return collector.parsed
@@ -129,44 +129,44 @@ class _Collector:
         self._words = words
         self._members: dict[str, dict[str, None]] = {}  # a subgraph may be reopened by name
 
-    def visit(self, graph: Any) -> dict[str, None]:
-        """Add a graph or subgraph, and return its vertices."""
+    def visit(self, graph: Any, defaults: dict[str, str]) -> dict[str, None]:
+        """Add a graph or subgraph, whose edges have these attributes unless told, and return its vertices."""
         name = self._word(graph["name"]) if graph["type"] == "subgraph" else ""
         members = self._members.setdefault(name, {}) if name else {}
         groups = [group for kind in ("nodes", "edges", "subgraphs") for group in graph[kind].values()]
         for item in sorted(itertools.chain(*groups), key=lambda item: item["sequence"]):
             attributes = {self._word(key): self._word(value) for key, value in item["attributes"].items()}
             if item["type"] == "subgraph":
-                members.update(self.visit(item))
+                members.update(self.visit(item, defaults))
             elif item["type"] == "edge":
-                tails, heads = (list(self._end(end)) for end in item["points"])
+                tails, heads = (list(self._end(end, defaults)) for end in item["points"])
                 members.update(dict.fromkeys(tails + heads))
-                self._connect(tails, heads)
+                self._connect(tails, heads, defaults | attributes)
                 self._note(attributes)
             elif item["name"] == "edge":
-                self._note(attributes)
+                self._note(defaults := defaults | attributes)
             elif item["name"] not in _KEYWORDS:
-                for vertex in self._end(item["name"]):
+                for vertex in self._end(item["name"], defaults):
                     members[vertex] = None
                     self.parsed.locate_by(vertex, attributes)
         return members
 
-    def _end(self, end: Any) -> dict[str, None]:
+    def _end(self, end: Any, defaults: dict[str, str]) -> dict[str, None]:
         if not isinstance(end, str):
-            return self.visit(end)
+            return self.visit(end, defaults)
         if end.partition(":")[0] in _KEYWORDS:
             raise self._source.error(f"{quote(end)} is a keyword of DOT. As a name it needs double quotes.")
         vertices = dict.fromkeys(self._word(part.partition(":")[0]) for part in end.split(","))
         self.parsed.vertices.update(vertices)
         return vertices
 
-    def _connect(self, tails: list[str], heads: list[str]) -> None:
+    def _connect(self, tails: list[str], heads: list[str], attributes: dict[str, str]) -> None:
         pairs = self.parsed.arcs if self.parsed.directed else self.parsed.edges
         check_size(self._source.name, edges=len(pairs) + len(tails) * len(heads))
-        pairs.extend(itertools.product(tails, heads))
+        for tail, head in itertools.product(tails, heads):
+            self.parsed.connect(tail, head, self.parsed.directed, attributes)
 
     def _note(self, attributes: dict[str, str]) -> None:
-        self.parsed.has_lengths |= not LENGTH_KEYS.isdisjoint(attributes)
         usual = "forward" if self.parsed.directed else "none"
         if attributes.get("dir", usual) != usual:
             self.misleading = quote(f"dir={attributes['dir']}")

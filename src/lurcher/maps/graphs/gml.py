@@ -8,8 +8,9 @@ import html
 import re
 from typing import NamedTuple
 
+from lurcher.maps.site.geometry import DRAWING
 from lurcher.maps.source.limits import check_nesting
-from lurcher.maps.source.parsed import LENGTH_KEYS, ParsedMap, Source, truth
+from lurcher.maps.source.parsed import ParsedMap, Source, truth
 from lurcher.maps.source.text import quote
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
@@ -40,12 +41,12 @@ def read(source: Source) -> ParsedMap:
             parsed.labels[vertex] = values.get("label") or values.get("name", "")
             parsed.locate_by(vertex, values)
             for drawing in block.blocks:
-                if drawing.key == "graphics":
+                if drawing.key == "graphics" and "x" in drawing.values:
+                    parsed.facts["frame"] = DRAWING
                     parsed.locate(vertex, drawing.values.get("x"), drawing.values.get("y"), downward=from_yed)
         elif block.key == "edge":
             one_way = truth(values.get("directed", parsed.directed), "'directed'", source, block.line)
-            parsed.connect(_id(block, "source", source), _id(block, "target", source), one_way)
-            parsed.has_lengths = parsed.has_lengths or not LENGTH_KEYS.isdisjoint(values)
+            parsed.connect(_id(block, "source", source), _id(block, "target", source), one_way, values)
     return parsed
 
 

@@ -11,8 +11,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
+from lurcher.maps.site.geometry import DEGREES, DRAWING, METRES
 from lurcher.maps.source.limits import check_nesting
-from lurcher.maps.source.parsed import LENGTH_KEYS, ParsedMap, Source, number, truth
+from lurcher.maps.source.parsed import ParsedMap, Source, number, truth
 from lurcher.maps.source.text import quote
 
 
@@ -24,7 +25,8 @@ def read(source: Source) -> ParsedMap:
     if graph.find(".//hyperedge") is not None:
         raise source.error("hyperedges are not supported. Replace each with ordinary edges.")
     parsed = ParsedMap(directed=_is_directed(graph, False, source))
-    groups = set()
+    groups, edge_keys = set(), [key for key in root.iter("key") if key.get("for", "all") in ("edge", "all")]
+    defaults = {keys[key.get("id")]: text for key in edge_keys if (text := key.findtext("default"))}
     for node in graph.iter("node"):
         vertex = _attribute(node, "id", source)
         if node.find("graph") is not None or node.get("yfiles.foldertype"):
@@ -36,8 +38,10 @@ def read(source: Source) -> ParsedMap:
         tail, head = _attribute(edge, "source", source), _attribute(edge, "target", source)
         if boxes := groups.intersection((tail, head)):
             raise source.error(f"an edge ends at the group box {quote(min(boxes))}. Join it to a place inside.")
-        parsed.connect(tail, head, truth(edge.get("directed", default), "an edge's 'directed'", source))
-        parsed.has_lengths = parsed.has_lengths or not LENGTH_KEYS.isdisjoint(_data(edge, keys))
+        one_way = truth(edge.get("directed", default), "an edge's 'directed'", source)
+        parsed.connect(tail, head, one_way, {**edge.attrib, **defaults, **_data(edge, keys)})
+    if crs := (_data(root, keys) | _data(graph, keys)).get("crs"):
+        parsed.facts["frame"] = DEGREES if re.search(r"4326|longlat|crs84", crs, re.I) else METRES
     if parsed.arcs and source.directed is None and _has_plain_lines(graph):
         source.warn("yEd saves edges as one-way even when drawn without arrows. Say --undirected if they are not.")
     return parsed
@@ -104,6 +108,7 @@ def _describe(vertex: str, node: Element, data: dict[str, str], parsed: ParsedMa
     if (box := next(node.iter("geometry"), None)) is not None:
         x, y, width, height = (number(box.get(key)) or 0.0 for key in ("x", "y", "width", "height"))
         parsed.locate(vertex, x + width / 2, y + height / 2, downward=True)
+        parsed.facts["frame"] = DRAWING
 
 
 def _has_plain_lines(graph: Element) -> bool:

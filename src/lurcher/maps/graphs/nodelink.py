@@ -6,7 +6,7 @@ NetworkX's reader must be told the key of the edges, and invents vertices for en
 from typing import Any
 
 from lurcher.maps.graphs.jsontext import identifier, load
-from lurcher.maps.source.parsed import LENGTH_KEYS, ParsedMap, Source, truth
+from lurcher.maps.source.parsed import ParsedMap, Source, truth
 
 _END_KEYS = (("source", "target"), ("from", "to"))
 
@@ -25,10 +25,15 @@ def read(source: Source) -> ParsedMap:
         parsed.locate_by(vertex, fields)
     ends = [end for position, link in enumerate(links) for end in _ends(link, position, source)]
     names = _resolve(ends, nodes, parsed, source)
-    for tail, head in zip(names[::2], names[1::2], strict=True):
-        parsed.connect(tail, head, parsed.directed)
-    parsed.has_lengths = any(isinstance(link, dict) and not LENGTH_KEYS.isdisjoint(link) for link in links)
+    for tail, head, link in zip(names[::2], names[1::2], links, strict=True):
+        parsed.connect(tail, head, parsed.directed, _attributes(link))
     return parsed
+
+
+def _attributes(link: Any) -> dict[str, Any]:
+    """A list may end in a weight, or in attributes as NetworkX's edges do."""
+    further = link if isinstance(link, dict) else link[2] if len(link) > 2 else {}
+    return further if isinstance(further, dict) else {"weight": further}
 
 
 def _lists(document: Any, source: Source) -> tuple[list[Any], list[Any]]:

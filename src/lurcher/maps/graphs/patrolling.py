@@ -7,6 +7,7 @@ Words, split by any white space: `n width height resolution offset_x offset_y`, 
 import re
 
 from lurcher.errors import InputError
+from lurcher.maps.site.geometry import METRES
 from lurcher.maps.source.limits import check_size
 from lurcher.maps.source.parsed import ParsedMap, Source, number
 from lurcher.maps.source.text import line_at, quote
@@ -64,15 +65,17 @@ def read(source: Source) -> ParsedMap:
     count = words.count("the number of vertices")
     check_size(source.name, count)
     _, _, scale, left, bottom = map(words.real, ("a width", "a height", "a resolution", "an offset", "an offset"))
-    parsed = ParsedMap()
+    parsed, costs = ParsedMap(facts={"frame": METRES}), set()
     for _ in range(count):
         vertex = str(words.count("a vertex's id"))
         parsed.declare(vertex, source)
         parsed.locate(vertex, left + scale * words.real("x"), bottom + scale * words.real("y"))
         for _ in range(words.count("a number of neighbours")):
-            parsed.arcs.append((vertex, str(words.count("a neighbour's id"))))
+            neighbour = str(words.count("a neighbour's id"))
             words.compass()
-            parsed.has_lengths |= words.real("a cost") != 1
+            costs.add(cost := words.real("a cost"))
+            parsed.connect(vertex, neighbour, True, {"length": cost * scale})
+    parsed.has_lengths = bool(costs - {1})
     if (word := words.next()) is not None:
         raise words.unexpected(f"the end of the file after {count} vertices", word)
     if count > 1 and not parsed.arcs:

@@ -13,11 +13,13 @@ from scipy import ndimage
 
 from lurcher.maps.source.limits import check_size
 
+_NEAR = (-0.01, 0.01)  # pixels
+
 
 class Pieces(NamedTuple):
     labels: NDArray[np.int32]  # for each pixel its piece, from 1; 0 where it is not free
     names: list[str]
-    rows: NDArray[np.float64]  # the centre of each piece, in pixels from the top
+    rows: NDArray[np.float64]  # the middle of each piece, in pixels from the top
     columns: NDArray[np.float64]  # and from the left
 
 
@@ -39,6 +41,15 @@ def coarsen(free: NDArray[np.bool_], side: float, place: str) -> Pieces:
     piece = labels[free] - 1
     area = np.bincount(piece)
     rows, columns = (np.bincount(piece, pixels + 0.5) / area for pixels in (down, across))
+    # The centre of a piece that bends round a pillar may lie in the pillar, or on its edge.
+    corners = (labels[(rows + dy).astype(int), (columns + dx).astype(int)] for dy in _NEAR for dx in _NEAR)
+    astray = np.flatnonzero(np.any([label != np.arange(1, count + 1) for label in corners], axis=0)[piece])
+    away = np.hypot(down[astray] + 0.5 - rows[piece[astray]], across[astray] + 0.5 - columns[piece[astray]])
+    farthest_first = astray[np.argsort(-away, kind="stable")]
+    rows[piece[farthest_first]], columns[piece[farthest_first]] = (
+        down[farthest_first] + 0.5,
+        across[farthest_first] + 0.5,
+    )
     home_row, home_column = np.zeros((2, count), np.int64)
     home_row[piece], home_column[piece] = cell_row[down], cell_column[across]
 

@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 from lurcher.errors import require
 from lurcher.maps.grids.cells import parsed_cells
 from lurcher.maps.grids.coarsen import coarsen
+from lurcher.maps.site.floor import Floor
+from lurcher.maps.site.geometry import METRES
 from lurcher.maps.source.limits import PIXELS, YAML_CHARACTERS, check_nesting
 from lurcher.maps.source.parsed import ParsedMap, Source, number, truth
 from lurcher.maps.source.text import quote, read_bytes
@@ -27,19 +29,23 @@ def read(source: Source) -> ParsedMap:
     resolution = _real(settings.get("resolution"), "resolution", source)
     if resolution <= 0:
         raise source.error(f"resolution must be above 0, not {resolution:g}.")
-    cell = resolution if source.cell is None else source.cell
+    if None not in (source.cell, source.step) and source.cell != source.step:
+        raise source.error("on an occupancy map the step is the cell, so give only --cell.")
+    cell = next(side for side in (source.cell, source.step, resolution) if side is not None)
     if not resolution * (1 - 1e-6) <= cell < math.inf:
         raise source.error(f"--cell must be at least the size of a pixel, {resolution:g} m, not {cell:g}.")
     origin = settings.get("origin", ["0", "0", "0"])
     if not isinstance(origin, list) or len(origin) not in (2, 3):
         raise source.error(f"origin must be [x, y, yaw], not {quote(origin)}.")
     left, bottom, yaw = (_real(value, "origin", source) for value in [*origin, "0"][:3])
-    free = _free_pixels(settings, source)
-    pieces = coarsen(free, max(cell / resolution, 1.0), source.name)
-    across, up = pieces.columns * resolution, (len(free) - pieces.rows) * resolution
-    xs = left + across * math.cos(yaw) - up * math.sin(yaw)
-    ys = bottom + across * math.sin(yaw) + up * math.cos(yaw)
-    return parsed_cells(pieces.labels, pieces.names, xs.tolist(), ys.tolist(), source.diagonal)
+    floor = Floor(_free_pixels(settings, source), resolution, (left, bottom, yaw), source.robot_radius)
+    if not floor.clear.any():
+        raise source.error(f"no place is {floor.radius:g} m from every wall. --robot-radius is in metres.")
+    pieces = coarsen(floor.clear, max(cell / resolution, 1.0), source.name)
+    xs, ys = floor.to_metres(np.column_stack([pieces.columns, pieces.rows])).T.tolist()
+    parsed = parsed_cells(pieces.labels, pieces.names, xs, ys, source.diagonal)
+    parsed.facts = {"frame": METRES, "floor": floor, "step": cell}
+    return parsed
 
 
 def _settings(source: Source) -> dict[str, Any]:

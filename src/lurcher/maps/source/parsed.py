@@ -2,20 +2,15 @@
 
 import math
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-
-import networkx as nx
+from typing import Any
 
 from lurcher.errors import InputError
+from lurcher.maps.source.lengths import WEIGHT_KEYS, Corridor, Point, amount, line_string, unit_of_key
 from lurcher.maps.source.limits import check_size
 from lurcher.maps.source.text import quote, warn
-
-LENGTH_KEYS = frozenset({"weight", "length", "len", "cost", "distance", "dist", "value", "travel_time"})
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
 
 @dataclass(frozen=True)
@@ -29,6 +24,8 @@ class Source:
     diagonal: bool = False
     cell: float | None = None
     index: int | None = None
+    step: float | None = None
+    robot_radius: float = 0.0
 
     @property
     def name(self) -> str:
@@ -63,7 +60,10 @@ class ParsedMap:
     arcs: list[tuple[str, str]] = field(default_factory=list)  # one way
     directed: bool = False  # true if the file says so, even when it has no arcs
     labels: dict[str, str] = field(default_factory=dict)
-    positions: dict[str, tuple[float, float]] = field(default_factory=dict)
+    positions: dict[str, Point] = field(default_factory=dict)
+    lonlats: dict[str, Point] = field(default_factory=dict)
+    corridors: list[Corridor] = field(default_factory=list)  # those edges and arcs of which more is known
+    facts: dict[str, Any] = field(default_factory=dict)  # for the graph: its "frame", and a "floor" with its "step"
     has_lengths: bool = False
 
     def declare(self, vertex: str, source: Source, line: int | None = None) -> None:
@@ -73,20 +73,42 @@ class ParsedMap:
         self.vertices[vertex] = None
         check_size(source.name, len(self.vertices))
 
-    def connect(self, tail: str, head: str, one_way: bool) -> None:
+    def connect(
+        self,
+        tail: str,
+        head: str,
+        one_way: bool,
+        attributes: Mapping[str, Any] | None = None,
+        way: Sequence[Point] = (),
+    ) -> None:
+        """Add an edge, with the length and the course that its attributes give. Their keys are in lower case."""
         (self.arcs if one_way else self.edges).append((tail, head))
+        length = weight = None
+        for key, value in attributes.items() if attributes else ():
+            if length is None and (unit := unit_of_key(key)):
+                length = amount(value, unit)
+            elif weight is None and key in WEIGHT_KEYS:
+                weight = amount(value)
+            elif key in ("geometry", "wkt"):
+                way = line_string(value)
+            self.has_lengths |= key == "travel_time"
+        if way or length is not None or weight is not None:
+            self.corridors.append(Corridor(tail, head, one_way, length, weight, tuple(way)))
+            self.has_lengths |= length is not None or weight is not None
 
     def locate(self, vertex: str, x: object, y: object, *, downward: bool = False) -> None:
-        """Keep coordinates if both are finite numbers. They only serve drawing, so bad ones are dropped."""
+        """Keep coordinates if both are finite numbers. A game can do without, so bad ones are dropped."""
         across, up = number(x), number(y)
         if across is not None and up is not None and math.isfinite(across) and math.isfinite(up):
             self.positions[vertex] = (across, -up if downward else up)
 
     def locate_by(self, vertex: str, attributes: Mapping[str, object]) -> None:
         """Look for coordinates under their usual keys. The later ones win."""
-        for x, y in (("longitude", "latitude"), ("lon", "lat"), ("x", "y")):
+        for x, y in (("longitude", "latitude"), ("lng", "lat"), ("lon", "lat"), ("x", "y")):
             if x in attributes:
                 self.locate(vertex, attributes[x], attributes.get(y))
+                if x != "x" and vertex in self.positions:
+                    self.lonlats[vertex] = self.positions[vertex]
         pair = attributes.get("pos")
         pair = re.findall(r"[^\s,()\[\]!]+", pair) if isinstance(pair, str) else pair
         if isinstance(pair, list) and len(pair) >= 2:
@@ -118,58 +140,3 @@ def truth(value: object, what: str, source: Source, line: int | None = None) -> 
     if word not in ("true", "1", "yes", "false", "0", "no"):
         raise source.error(f"{what} must be true or false, not {quote(value)}.", line)
     return word in ("true", "1", "yes")
-
-
-def build(parsed: ParsedMap, source: Source) -> nx.Graph:
-    """The simple graph of a parsed map, in the direction that the user or else the file asks for."""
-    if not parsed.vertices:
-        raise source.error("the map has no vertices.")
-    check_size(source.name, len(parsed.vertices), len(parsed.edges) + len(parsed.arcs))
-    names = _names(parsed, source)
-    try:
-        edges = [(names[tail], names[head]) for tail, head in parsed.edges]
-        arcs = [(names[tail], names[head]) for tail, head in parsed.arcs]
-    except KeyError as error:
-        raise source.error(f"an edge ends at {quote(error.args[0])}, which is not among the vertices.") from None
-    directed = (parsed.directed or bool(arcs)) if source.directed is None else source.directed
-    graph = nx.DiGraph() if directed else nx.Graph()
-    numbered = isinstance(next(iter(names.values())), int)
-    graph.add_nodes_from(sorted(names.values()) if numbered else names.values())
-    graph.add_edges_from(edges + arcs)
-    if directed:
-        graph.add_edges_from((head, tail) for tail, head in edges)
-    for vertex, position in parsed.positions.items():
-        graph.nodes[names[vertex]]["pos"] = position
-    if parsed.has_lengths:
-        source.warn("edge lengths and weights are ignored: each edge takes one round.")
-    return graph
-
-
-def _names(parsed: ParsedMap, source: Source) -> dict[str, int | str]:
-    """A distinct name for each id: its label where it has one, and integers if all names are."""
-    labels = {vertex: " ".join(label.split()) for vertex, label in parsed.labels.items() if label.strip()}
-    if 2 * len(set(labels.values())) < len(labels):
-        labels = {}  # mostly repeated, so they are kinds of place, not names
-    names = {vertex: labels.get(vertex) or vertex.strip() for vertex in parsed.vertices}
-    # A keyboard types composed accents, whatever the file holds.
-    names = {vertex: unicodedata.normalize("NFC", name) for vertex, name in names.items()}
-    uses = Counter(names.values())
-    if "" in uses:
-        raise source.error("a vertex has an empty name.")
-    if shared := [vertex for vertex, name in names.items() if uses[name] > 1]:
-        example = names[shared[0]]
-        for vertex in shared:
-            names[vertex] += f"~{vertex}"
-        if len(set(names.values())) < len(names):
-            raise source.error(f"several vertices are called {quote(example)}. Give each its own name.")
-        source.warn(
-            f"{len(shared)} vertices share a label with another. They stay apart, "
-            f"with their ids added, as in {quote(names[shared[0]])}."
-        )
-    try:
-        "".join(names.values()).encode()
-    except UnicodeEncodeError:
-        raise source.error("a vertex name holds an escape that is no Unicode character.") from None
-    if all(map(_INTEGER.fullmatch, names.values())):
-        return {vertex: int(name) for vertex, name in names.items()}
-    return dict(names)

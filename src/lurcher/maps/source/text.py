@@ -1,6 +1,7 @@
 """The one place where the bytes of a user's file become text."""
 
 import codecs
+import contextlib
 import os
 import re
 import stat
@@ -37,6 +38,10 @@ def read_text(path: FilePath, *, encoding: str | None = None, limit: int = FILE_
     no encoding is read as Windows-1252, with a warning.
     """
     name = Path(path).name
+    if is_run_file(path):
+        raise InputError(
+            f"{name} is a stored Lurcher run, not a map. `lurcher info` describes it, and --resume continues it."
+        )
     data = read_bytes(path, limit=limit)
     for signatures, advice in _NOT_TEXT.items():
         if data.startswith(signatures):
@@ -53,6 +58,14 @@ def read_text(path: FilePath, *, encoding: str | None = None, limit: int = FILE_
             "that this is not a text file. If it is, name its encoding with --encoding."
         )
     return text
+
+
+def is_run_file(path: FilePath) -> bool:
+    with contextlib.suppress(OSError, ValueError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return (start := file.read(41)).startswith(b"PK\x03\x04") and start[30:] == b"header.json"
+    return False
 
 
 def read_bytes(path: FilePath, *, limit: int = FILE_BYTES) -> bytes:

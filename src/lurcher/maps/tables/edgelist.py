@@ -4,13 +4,14 @@ import re
 import unicodedata
 
 from lurcher.maps.source.limits import check_size
-from lurcher.maps.source.parsed import LENGTH_KEYS, ParsedMap, Source, number
+from lurcher.maps.source.parsed import ParsedMap, Source, number
 from lurcher.maps.source.text import quote
 from lurcher.maps.tables.header import Layout, find_layout, fold
 from lurcher.maps.tables.splitting import SPACE, Row, Table, read_table
 
 _ONE_WAY = {"->": True, "-->": True, "→": True, "--": False, "-": False, "<->": False, "–": False}
-_LENGTH_ATTRIBUTE = re.compile(rf"""["'](?:{"|".join(sorted(LENGTH_KEYS))})["']""")
+_MOST_WARNINGS = 20
+_ATTRIBUTE = re.compile(r"""["']([^"']+)["']\s*:\s*["']?([^,}"']*)""")
 
 
 def read(source: Source) -> ParsedMap:
@@ -22,6 +23,7 @@ def read(source: Source) -> ParsedMap:
     layout = find_layout(rows, source)
     kinds = [fold(cell) for cell in layout.header]
     kind = kinds.index("type") if "type" in kinds else None  # Gephi's column: Directed or Undirected
+    keys = {n: cell.lower() for n, cell in enumerate(layout.header) if n not in (layout.tail, layout.head)}
     parsed = ParsedMap()
     for row in layout.rows:
         if row.cells == layout.header:
@@ -31,10 +33,9 @@ def read(source: Source) -> ParsedMap:
         stated = arrows.get(row.line)
         if kind is not None and kind < len(row.cells):
             stated = {"directed": True, "undirected": False}.get(row.cells[kind].lower())
-        parsed.connect(tail, head, bool(source.directed) if stated is None else stated)
+        parsed.connect(tail, head, bool(source.directed) if stated is None else stated, _attributes(row, layout, keys))
     if not parsed.vertices:
         raise source.error("the file holds a header but no edges.")
-    parsed.has_lengths = _has_lengths(layout)
     if not source.columns:
         _check_other_columns(layout, table, parsed, source)
     _check_spelling(parsed, source)
@@ -66,15 +67,15 @@ def _ends(row: Row, layout: Layout, source: Source) -> tuple[str, str]:
     return cells[layout.tail], cells[layout.head]
 
 
-def _has_lengths(layout: Layout) -> bool:
-    if layout.header:
-        return any(fold(cell) in LENGTH_KEYS for cell in layout.header)
-    return any(
-        number(cell) is not None or _LENGTH_ATTRIBUTE.search(cell)
-        for row in layout.rows
-        for column, cell in enumerate(row.cells)
-        if column not in (layout.tail, layout.head)
-    )
+def _attributes(row: Row, layout: Layout, keys: dict[int, str]) -> dict[str, str] | None:
+    """By the header; or else a dictionary as NetworkX writes it, or a number that is taken for a weight."""
+    cells = row.cells
+    if len(cells) < 3 or layout.header:
+        return {key: cells[column] for column, key in keys.items() if column < len(cells)} if keys else None
+    further = [cell for column, cell in enumerate(cells) if column not in (layout.tail, layout.head)]
+    if further[0].startswith("{"):
+        return {key.lower(): value for key, value in _ATTRIBUTE.findall(", ".join(further))}
+    return next(({"weight": cell} for cell in further if number(cell) is not None), None)
 
 
 def _check_other_columns(layout: Layout, table: Table, parsed: ParsedMap, source: Source) -> None:
@@ -123,12 +124,14 @@ def _lists_neighbours(rows: list[Row], wide: list[Row], parsed: ParsedMap, ragge
 
 def _check_spelling(parsed: ParsedMap, source: Source) -> None:
     """Warn of names that are probably one place written twice, or two cells run together."""
-    seen: dict[str, str] = {}
+    spellings: dict[str, list[str]] = {}
     for vertex in parsed.vertices:
-        other = seen.setdefault(unicodedata.normalize("NFKC", vertex).casefold().removesuffix(".0").rstrip("."), vertex)
-        if other != vertex:
-            source.warn(f"{quote(other)} and {quote(vertex)} are read as two different vertices.")
-            return
-        if " # " in vertex or ";" in vertex or vertex.endswith(","):
-            source.warn(f"{quote(vertex)} is read as one name. Check the file's separators and comments.")
-            return
+        plain = unicodedata.normalize("NFKC", vertex).casefold().removesuffix(".0").rstrip(".")
+        spellings.setdefault(plain, []).append(vertex)
+    doubles = [" and ".join(map(quote, names)) for names in spellings.values() if len(names) > 1]
+    for names in doubles[:_MOST_WARNINGS]:
+        source.warn(f"{names} are read as {'two ' * (names.count(' and ') == 1)}different vertices.")
+    if len(doubles) > _MOST_WARNINGS:
+        source.warn(f"{len(doubles) - _MOST_WARNINGS:,} more names are spelt in several ways.")
+    if odd := [vertex for vertex in parsed.vertices if " # " in vertex or ";" in vertex or vertex.endswith(",")]:
+        source.warn(f"{quote(odd[0])} is read as one name. Check the file's separators and comments.")

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from lurcher.errors import InputError
+from lurcher.maps.source.lengths import Corridor
 from lurcher.maps.source.limits import check_size
 from lurcher.maps.source.parsed import ParsedMap, Source, number
 from lurcher.maps.source.text import quote
@@ -116,8 +117,11 @@ def read(source: Source) -> ParsedMap:
             if not value > 0:
                 raise source.error(f"the entry {quote(cell)} is unclear. Write 0 for no edge.", row.line)
             parsed.arcs.append((tail, head))
+            parsed.corridors.append(Corridor(tail, head, True, None, value))
             parsed.has_lengths |= value != 1
         check_size(source.name, edges=len(parsed.arcs))
+    if not parsed.has_lengths:
+        parsed.corridors.clear()
     if (one_way := parsed.pair_arcs()) and source.directed is None:
         source.warn(
             f"the matrix is not symmetric ({quote(one_way[0])} leads to {quote(one_way[1])} but not back), "

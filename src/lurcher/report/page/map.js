@@ -6,7 +6,6 @@ const UNIT_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"; // digits would be taken for 
 class MapView {
   constructor(board) {
     Object.assign(this, { board, zoom: 1, scene: { units: board.start }, svg: byId("map"), port: byId("viewport") });
-    this.span = [0, 1].map((axis) => Math.max(...board.points.map((point) => point[axis]), 1e-6));
     const gaps = rising(board.points.map(([x, y]) => board.points.reduce(
       (least, [otherX, otherY]) => Math.min(least, Math.hypot(x - otherX, y - otherY) || 1), 1)));
     this.spacing = gaps[Math.floor(gaps.length / 5)]; // a few very close pairs must not shrink every vertex
@@ -29,26 +28,31 @@ class MapView {
   fit() {
     const { board, port } = this;
     const turned = board.mayTurn && port.offsetWidth < 500 && board.points.length > 12;
-    const [across, up] = turned ? [...this.span].reverse() : this.span;
+    const [across, up] = turned ? [...board.span].reverse() : board.span;
     port.style.setProperty("--snug", `${Math.max(240, ((port.offsetWidth - 60) * up) / across + 80)}px`);
     const [width, height] = [port.offsetWidth, port.offsetHeight].map((size) => Math.max(size - 1, 120) * this.zoom);
     const scaleFor = (margin) => Math.min((width - 2 * margin) / across, (height - 2 * margin) / up);
-    this.radius = clamp(Math.min(0.4 * this.spacing * scaleFor(30), width / 26), board.points.length > 400 ? 2.5 : 4, 23);
+    this.radius = clamp(Math.min((board.floor ? 0.27 : 0.4) * this.spacing * scaleFor(30), width / 26), board.points.length > 400 ? 2.5 : 4, 23);
     const scale = scaleFor(this.radius + 22);
-    this.points = board.points.map((point) => (turned ? [...point].reverse() : point))
-      .map(([x, y]) => [width / 2 + (x - across / 2) * scale, height / 2 - (y - up / 2) * scale]);
-    return { width, height };
+    this.placed = (point) => {
+      const [x, y] = turned ? [...point].reverse() : point;
+      return [width / 2 + (x - across / 2) * scale, height / 2 - (y - up / 2) * scale];
+    };
+    this.points = board.points.map(this.placed);
+    return { width, height, scale };
   }
 
   draw() {
-    const { board, svg } = this, { width, height } = this.fit(), { points, radius } = this;
+    const { board, svg } = this, { width, height, scale } = this.fit(), { points, radius } = this;
     svg.replaceChildren();
     svg.setAttribute("width", width);
     svg.setAttribute("height", height);
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`); // so that it shrinks to a printed page
+    this.drawSite(scale, height);
     const edges = shape(svg, "path", { class: "edge", "stroke-width": clamp(radius / 7, 1, 2.5) }), lines = [];
     board.steps.forEach((ends, from) => ends.forEach((to) => {
       const oneWay = !board.steps[to].includes(from);
-      if (oneWay || from < to) lines.push(`M${points[from]}L${points[to]}`);
+      if (oneWay || from < to) lines.push(`M${[points[from], ...this.bends(from, to), points[to]].join("L")}`);
       if (oneWay) this.arrow(shape(svg, "g", { class: "edge-head" }), from, to, 0, clamp(radius / 2, 5, 11));
     }));
     edges.setAttribute("d", lines.join(""));
@@ -72,6 +76,24 @@ class MapView {
     this.show(this.scene);
   }
 
+  bends(from, to) {
+    return (this.board.bends[`${from},${to}`] ?? []).map(this.placed);
+  }
+
+  drawSite(scale, height) {
+    const { floor, ruler } = this.board;
+    if (floor) {
+      const transform = `translate(${this.placed([0, 0])}) scale(${scale} ${-scale}) matrix(${floor.matrix})`;
+      const layer = shape(this.svg, "g", { transform, "shape-rendering": "crispEdges" });
+      shape(layer, "rect", { class: "walls", width: floor.width, height: floor.height });
+      shape(layer, "path", { class: "floor", d: floor.path });
+    }
+    if (ruler) {
+      shape(this.svg, "path", { class: "ruler", d: `M4 ${height - 10}v5h${ruler[0] * scale}v-5` });
+      shape(this.svg, "text", { class: "ruler-name", x: 10 + ruler[0] * scale, y: height - 4 }, ruler[1]);
+    }
+  }
+
   token(layer, role, text) {
     const token = shape(layer, "g", { class: `token ${role}` }), isUnit = role === "unit";
     const side = this.side * (isUnit ? 1 : 0.88), turn = `rotate(${isUnit ? 0 : 45})`;
@@ -81,7 +103,7 @@ class MapView {
   }
 
   arrow(layer, from, to, thickness, head) {
-    const [[x, y], [endX, endY]] = [this.points[from], this.points[to]];
+    const [[x, y], [endX, endY]] = [this.bends(from, to).at(-1) ?? this.points[from], this.points[to]];
     const tip = Math.hypot(endX - x, endY - y) - this.radius - 1, neck = Math.max(tip - head, 0);
     const transform = `translate(${x} ${y}) rotate(${(Math.atan2(endY - y, endX - x) * 180) / Math.PI})`;
     const tail = Math.min(this.radius, neck), [shaft, barb] = [thickness / 2, head / 2];

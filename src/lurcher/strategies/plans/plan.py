@@ -18,11 +18,12 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from lurcher.errors import InputError
-from lurcher.files import FilePath, write_atomically
+from lurcher.files import FilePath, check_ending, write_atomically
 from lurcher.games.pursuit.board import FREE
 from lurcher.ragged import Floats, Ints, gather, owners, span, starts
 
 VERSIONS = (1, 2)
+SITE_KEYS = ("round_seconds", "coordinates", "ways")
 MAX_FILE_BYTES = 1 << 30
 _COLUMNS = ("at", "chance", "to", "next", "seen_vertex", "seen_node")
 _NODES_AT_ONCE = 20_000
@@ -49,6 +50,9 @@ class Plan:
     seen_node: Ints
     version: int = 1
     value: float | None = None  # what it is proven to earn, if it was exported
+    site: Mapping[str, Any] = dataclasses.field(
+        default_factory=dict
+    )  # the JSON under SITE_KEYS, which no value rests on
 
     def __len__(self) -> int:
         return len(self.at)
@@ -57,7 +61,7 @@ class Plan:
         return f"Plan({len(self):,} nodes, {len(self.chance):,} moves)"
 
     def __eq__(self, other: object) -> bool:
-        names = [field.name for field in fields(self) if field.name not in ("version", "value")]
+        names = [field.name for field in fields(self) if field.name not in ("version", "value", "site")]
         return isinstance(other, Plan) and all(
             np.array_equal(getattr(self, name), getattr(other, name)) for name in names
         )
@@ -125,6 +129,7 @@ class Plan:
 
     def save(self, path: FilePath) -> None:
         """Write the JSON, one node to a line."""
+        check_ending(path, "a plan in JSON", ".json")
         encode = json.JSONEncoder(separators=(",", ":")).encode
         with write_atomically(path) as file:
             file.write(f'{encode(self._head())[:-1]},"nodes":['.encode())
@@ -157,7 +162,7 @@ class Plan:
 
     def _head(self) -> dict[str, Any]:
         seen = {self.names[vertex]: node for vertex, node in self.start_seen.items()}
-        return {"version": self.version, "start": self.start, **({"seen": seen} if seen else {})}
+        return {"version": self.version, "start": self.start, **({"seen": seen} if seen else {}), **self.site}
 
 
 class PlanBuilder:
@@ -270,7 +275,8 @@ class _Parser:
                 where = f"node {number}" + ("" if index is None else f", move {index}")
                 raise InputError(f"{where}: {error}") from None
             self._builder.add_node(at)
-        return dataclasses.replace(self._builder.plan(self._names, start, start_seen), version=self._version)
+        site = {key: data[key] for key in SITE_KEYS if key in data}
+        return dataclasses.replace(self._builder.plan(self._names, start, start_seen), version=self._version, site=site)
 
     def _index(self, node: Any, role: str) -> int:
         if not (type(node) is int or isinstance(node, np.integer)) or not 0 <= node < self._size:

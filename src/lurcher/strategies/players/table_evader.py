@@ -19,7 +19,7 @@ from lurcher.strategies.proof.certificate import Certificate, Timeless
 class TableEvader(SolvedEvader):
     def __init__(self, game: PursuitGame, certificate: Certificate, timeless: Timeless | None = None) -> None:
         super().__init__(game)
-        tabled = game.without_deadline(timeless.discount) if timeless else game
+        tabled = game.retimed(timeless.discount) if timeless else game
         self._covers, self._frames = Covers(tabled, timeless.tables if timeless else certificate), Frames(tabled)
 
     def _begin(self) -> None:

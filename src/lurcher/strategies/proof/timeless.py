@@ -25,7 +25,7 @@ def check_timeless(game: PursuitGame, timeless: Timeless, fleeing: Fleeing, chec
     """The most that he earns by the deadline."""
     if game.horizon is None or not 0 < timeless.discount < 1:
         raise Unsound("her timeless strategy needs a game with a deadline, and a discount between 0 and 1")
-    endless = game.without_deadline(timeless.discount)
+    endless = game.retimed(timeless.discount)
     upper = check_tables(MapStages(endless, fleeing), timeless.tables, counted_rounds(game), check)[0][1]
     if timeless.discount >= game.discount and timeless.tables.bounds[1] <= timeless.upper * (1 + TOLERANCE):
         return upper  # a deadline and a lower discount can only take from him

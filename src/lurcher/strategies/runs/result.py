@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from lurcher import rounding
+from lurcher import rounding, wording
 from lurcher.errors import InputError
 from lurcher.files import FilePath
 from lurcher.games.game import Game
@@ -80,7 +80,7 @@ class Result(Run):
 
     def _repr_html_(self) -> str:
         lower, upper, gap = rounding.bounds(self.lower, self.upper)
-        facts = {"Game": repr(self.game), "Status": self.status.replace("_", " ")}
+        facts = dict(wording.game_facts(self.game, "General game")) | {"Status": self.status.replace("_", " ")}
         facts |= {"Lower bound": lower, "Upper bound": upper, "Gap": gap, "Seconds": f"{self.seconds:.3g}"}
         rows = (f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>" for name, text in facts.items())
         return f"<table>{''.join(rows)}</table>"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lurcher.errors import InputError
-from lurcher.files import FilePath
+from lurcher.files import FilePath, check_ending
 from lurcher.games.game import Game
 from lurcher.settings import Progress, Settings, Status
 from lurcher.strategies.proof.faults import Unsound
@@ -20,7 +20,12 @@ from lurcher.strategies.runs.stored_certificate import decode_certificate, encod
 from lurcher.strategies.runs.stored_game import decode_game, encode_game
 
 
+def check_run_ending(path: FilePath) -> None:
+    check_ending(path, "a Lurcher run", ".run", ".lurcher")
+
+
 def write_run(run: Run, path: FilePath) -> None:
+    check_run_ending(path)
     facts, game_arrays = encode_game(run.game)
     header = {
         "status": run.status,

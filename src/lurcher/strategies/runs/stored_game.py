@@ -16,14 +16,18 @@ from lurcher.games.pursuit.game import MAX_STEPS, MAX_VERTICES, PursuitGame
 from lurcher.games.pursuit.rules import ALWAYS_STORED, PLACES, RANGES, RULES, SWITCHES
 from lurcher.strategies.proof.faults import Unsound
 from lurcher.strategies.runs.archive import Newer
+from lurcher.strategies.runs.stored_site import encode_site, restore_site
 
-_FACTS = ("type", "vertices", "edges", "start", "evader", "name", "pos", "symmetry", "group")
+_FACTS = ("type", "vertices", "edges", "start", "evader", "name", "pos", "symmetry", "group", "site", "speed")
 _TERMS = ("discount", "horizon", "directed")
 
 
 def encode_game(game: Game) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     if isinstance(game, PursuitGame):
-        return _pursuit_facts(game), {}
+        site, arrays = encode_site(game)
+        return _pursuit_facts(game) | {
+            key: value for key, value in (("site", site), ("speed", game.speed)) if value
+        }, arrays
     if not isinstance(game, StochasticGame):
         raise InputError(f"a run file cannot hold a game of type {type(game).__name__}")
     return {"type": "general"}, game.to_arrays()
@@ -44,8 +48,11 @@ def decode_game(facts: Mapping[str, Any], arrays: dict[str, np.ndarray]) -> Game
         if point is not None and _point(point) is None:
             raise ValueError(f"the coordinates of {vertex!r} are not finite numbers")
         graph.add_node(vertex, **({} if point is None else {"pos": tuple(point)}))
-    graph.add_edges_from((vertices[origin], vertices[end]) for origin, end in facts["edges"])
-    rules = {name: facts[name] for name in (*_TERMS, "symmetry", "start", *ALWAYS_STORED, *facts.keys() & RULES)}
+    graph.add_edges_from(edges := [(vertices[origin], vertices[end]) for origin, end in facts["edges"]])
+    restore_site(graph, edges, facts.get("site", {}), arrays)
+    rules = {
+        name: facts[name] for name in (*_TERMS, "symmetry", "start", *ALWAYS_STORED, *facts.keys() & {*RULES, "speed"})
+    }
     rules |= {name: [vertices[number] for number in rules[name]] for name in rules.keys() & {"start", *PLACES}}
     with warnings.catch_warnings(action="ignore", category=LurcherWarning):  # given when the game was first made
         game = PursuitGame(graph, evader=list(facts["evader"]), **rules)
@@ -101,6 +108,10 @@ def _listed(game: PursuitGame) -> dict[str, set[str]]:
         "vertex": set(names),
         "edge": {f"from {names[v]} to {names[end]}" for v, ends in enumerate(board.steps) for end in ends},
         **{f"{rule.removesuffix('s')} at": {names[v] for v in getattr(board, rule)} for rule in PLACES},
+        **{
+            rule: {f"from {names[v]} to {names[end]}" for v, end in np.argwhere(near).tolist()}
+            for rule, near in board.near.items()
+        },
     }
 
 

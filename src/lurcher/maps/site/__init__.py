@@ -1,0 +1,1 @@
+"""A map in metres: lengths, cutting them into steps, walls, and distances."""
