@@ -106,6 +106,7 @@ def test_new_vertices_follow_the_roads_course(tmp_path):
         ("a,b,3\nb,c,", 1, "from 'b' to 'c' has no length"),
         ("a,b,-3", 1, "negative or no number"),
         ("a,b,far", 1, "negative or no number"),
+        ('a,b,"1,250"', 1, "1,250 is unclear"),
         ("a,b,1e9", 1, "longer --step"),
         ("a,b,3", 0, "--step must be"),
         ("a,b,3", math.nan, "--step must be"),

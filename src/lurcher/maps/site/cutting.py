@@ -77,7 +77,7 @@ class _Cutter:
             length, stated = corridor.weight, True
             self.assumptions["their weights are taken for metres"] = None
         if length is None or math.isnan(length):
-            lack = "no length" if length is None else "a length that is negative or no number"
+            lack = "no length" if length is None else "a length that is negative or no number (1,250 is unclear)"
             raise InputError(
                 f"{self._graph.name}: the edge from {quote(tail)} to {quote(head)} has {lack}. --step needs a "
                 "length or distance for every edge, or else coordinates in metres or degrees."

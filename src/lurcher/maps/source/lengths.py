@@ -16,6 +16,7 @@ _LENGTH_KEY = re.compile(
     r"(?:in)?([a-z]*)"
 )
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\.?\s*")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")  # or a decimal comma: nothing says which
 WEIGHT_KEYS = ("weight", "cost", "value")  # they stand for lengths only where nothing else does
 
 
@@ -50,6 +51,7 @@ def amount(value: object, unit: float = 1.0) -> float | None:
         if value is None or not str(value).strip():
             return None
         match = _AMOUNT.fullmatch(str(value).lower())
+        match = None if match and _THOUSANDS.fullmatch(match[1]) else match
         own = match and (metres_in(match[2]) if match[2] else unit)
         metres = float(match[1].replace(",", ".")) * own if match and own else math.nan
     return metres if 0 <= metres < 1e12 and not isinstance(value, bool) else math.nan
