@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from lurcher.games.pursuit.rules import PLACES, RULES
+from lurcher.games.pursuit.rules import PLACES, RANGES, RULES
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -112,7 +112,8 @@ def _site_facts(game: PursuitGame) -> Iterator[Fact]:
             if game.speed and max(lengths) > 1.005 * step:
                 pace += f". The longest, {max(lengths):.3g} m, needs {game.speed * max(lengths) / step:.2g} m/s"
         yield "Round", pace
-    assumed = ["she is as fast as the units, and all keep to the map's vertices and edges"] * (step is not None)
+    times = f"{game.evader_speed} times " * (game.evader_speed > 1)
+    assumed = [f"she is {times}as fast as the units, and all keep to the map's vertices and edges"] * (step is not None)
     if site.floor:
         clearance = (
             f"{site.floor.radius:g} m from walls, hers too"
@@ -121,9 +122,7 @@ def _site_facts(game: PursuitGame) -> Iterator[Fact]:
         )
         assumed.append(f"ways keep {clearance}")
     if game.board.near:
-        line = (
-            "by line of sight between vertices, and nothing within them is missed" if site.floor else "along the edges"
-        )
+        line = "by line of sight between vertices" if site.floor else "along the edges"
         assumed.append(
             f"ranges are {line}"
             + (", and coordinates are metres" if site.frame is None and site.points is not None else "")
@@ -134,12 +133,13 @@ def _site_facts(game: PursuitGame) -> Iterator[Fact]:
 
 def _pursuit_rules(game: PursuitGame) -> Iterator[str]:
     for key, rule in RULES.items():
-        if value := getattr(game, key):
-            yield rule.words.format(
-                names(value) if key in PLACES else f"{value[:-1]} m" if isinstance(value, str) else count(value, "edge")
-            )
-        elif rule.otherwise:
-            yield rule.otherwise
+        value = getattr(game, key)
+        if not value or (value == rule.default and value is not True):
+            yield from [rule.otherwise] * bool(rule.otherwise)
+        elif key in RANGES:
+            yield rule.words.format(f"{value[:-1]} m" if isinstance(value, str) else count(value, "edge"))
+        else:
+            yield rule.words.format(names(value) if key in PLACES else value)
 
 
 def _deadline(horizon: int | None) -> str:
@@ -162,6 +162,8 @@ def _evader(game: PursuitGame) -> str:
     chances = game.evader
     if len(chances) == 1:
         return f"starts on {names(list(chances))}"
+    if game.evader_chooses:
+        return f"starts where she likes among {names(list(chances))}"
     if len(set(chances.values())) == 1:
         if set(chances) == set(game.vertices) - set(game.start):
             return f"equally likely on any of the other {len(chances):,} vertices"
@@ -169,3 +171,8 @@ def _evader(game: PursuitGame) -> str:
     likeliest = sorted(chances, key=chances.__getitem__, reverse=True)
     listed = ", ".join(f"{name(vertex)} ({percent(chances[vertex]).strip()})" for vertex in likeliest[:5])
     return f"starts on {listed}" + (f" or {len(chances) - 5:,} more" if len(chances) > 5 else "")
+
+
+def aim(game: PursuitGame) -> str:
+    """What a value with a discount of 1 is the chance of, up to the words for the horizon."""
+    return "of keeping her in for" if game.board.is_guarded else "of capture within"

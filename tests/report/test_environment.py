@@ -1,3 +1,5 @@
+import copy
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ checks = pytest.importorskip("pettingzoo.test")
 
 from lurcher.environment import PursuitEnv  # noqa: E402
 
-NAMES = ["star", "team", "watched", "reach", "deadline", "directed", "no-rounds"]
+NAMES = ["star", "team", "watched", "reach", "deadline", "directed", "fast", "guarded", "no-rounds"]
 
 
 @pytest.mark.filterwarnings("error")
@@ -32,7 +34,7 @@ def mean_return(env, begin, act, episodes=500):
     return np.mean(returns), 4 * np.std(returns) / episodes**0.5 + 1e-6
 
 
-@pytest.mark.parametrize("name", NAMES[:-1])
+@pytest.mark.parametrize("name", NAMES[:-3])
 def test_the_solved_pursuer_as_agents_scores_between_the_bounds(solved, name):
     result, rng = solved(name), np.random.default_rng(0)
     env, pursuer = PursuitEnv(result, opponent="evader", max_rounds=40), result.pursuer
@@ -84,3 +86,30 @@ def test_bad_input_is_named(solved):
     env.reset()
     with pytest.raises(lurcher.InputError, match="evader needs an action from 0 to 3; got 7"):
         env.step({"unit_0": 0, "evader": 7})
+
+
+def test_a_best_reply_exposes_a_unit_that_never_moves(solved):
+    result = solved("star")
+    for opponent, is_punished in [("evader", False), (lurcher.evaluate(result.game, [0]).evader, True), ("flee", True)]:
+        mean, _ = mean_return(PursuitEnv(result, opponent=opponent, max_rounds=20), len, lambda _: {"unit_0": 0}, 100)
+        assert (mean == 0) == is_punished
+
+
+def test_flat_observations_the_state_and_the_picture(solved):
+    env = PursuitEnv(solved("guarded"), flat=True, render_mode="rgb_array")
+    observations, infos = env.reset(seed=0)
+    assert env.observation_space("unit_0").contains(observations["unit_0"])
+    assert (infos["unit_0"]["action_mask"].sum(), infos["evader"]["steps"]) == (1, (2, 3, 4, 5, 6, 7))
+    before = env.render()
+    env.step({"unit_0": 0, "evader": 5})
+    assert env.state_space.contains(env.state())
+    assert np.flatnonzero(env.state()).tolist() == [1, 8 + 7, 17]
+    assert (before.shape, before.dtype) == ((512, 512, 3), np.uint8)
+    assert (env.render() != before).any()
+
+
+def test_unseeded_copies_draw_apart(solved):
+    (env := PursuitEnv(solved("team"), opponent="random")).reset()
+    twins = [copy.deepcopy(env) for _ in range(2)]
+    first, second = ([twin.reset() and twin.state().tobytes() for _ in range(30)] for twin in twins)
+    assert first != second

@@ -14,7 +14,7 @@ from lurcher.report import findings
 from lurcher.report.document import write_report
 from lurcher.report.layout import Layout
 from lurcher.report.packing import LEFT_OUT, pack
-from lurcher.strategies.players.pursuer import TablePolicy
+from lurcher.strategies.players.table_policy import TablePolicy
 
 NAMES = ["path", "star", "team", "watched", "reach", "deadline", "directed"]
 
@@ -35,6 +35,11 @@ def test_hiding_places_are_guarantees_that_average_to_the_lower_bound(solved, na
     truth = dict(lurcher.evaluate(result.game, result.pursuer).hiding_places)
     assert all(promises[vertex] <= truth[vertex] + 1e-9 for vertex in truth)
     assert sum(chance * promises[v] for v, chance in result.game.evader.items()) == pytest.approx(result.lower)
+
+
+def test_no_exit_is_offered_as_a_hiding_place_or_a_start():
+    game = lurcher.PursuitGame(lurcher.read_map("path:4"), [1], exits=[0], evader="uniform", horizon=2)
+    assert set(findings.hiding_places(game, lurcher.solve(game).certificate)) == {2, 3}
 
 
 def test_captures_by_round_agree_with_the_bounds(solved):

@@ -83,13 +83,13 @@ MANY_GAMES = """async (games) => {
   play.show = () => {};
   for (let game = 0; game < games; game++) {
     play.reset();
-    while (!play.outcome && play.round < 80) play.go(play.open[Math.floor(Math.random() * play.open.length)]);
+    while (!play.outcome && play.tick < 80) play.go(play.open[Math.floor(Math.random() * play.open.length)]);
   }
   return play.scores;
 }"""
 
 
-@pytest.mark.parametrize("name", ["team", "watched", "reach", "deadline", "directed"])
+@pytest.mark.parametrize("name", ["team", "watched", "reach", "deadline", "directed", "fast", "guarded"])
 def test_the_page_plays_the_same_game_as_the_library(visit, solved, name):
     mean = sum(visit(name).evaluate(MANY_GAMES, 20_000)) / 20_000
     truth = lurcher.simulate(solved(name), evader="random", episodes=1500)
@@ -101,7 +101,7 @@ UNROLL = """async () => {
   const { board, plan } = await readData(), play = new Play({ ...board, horizon: null }, plan, {});
   const words = (vertices) => vertices.map((vertex) => board.names[vertex]), numbers = new Map(), found = [];
   const after = ({ frame, places }, units, links, evader) => {
-    Object.assign(play, { frame, places, units, evader }).judge(links, false);
+    Object.assign(play, { frame, places, units, evader }).judge(links, []);
     const state = { node: play.node, frame: play.frame, places: play.places, units }, key = JSON.stringify(state);
     if (!numbers.has(key)) numbers.set(key, found.push(state) - 1);
     return numbers.get(key);

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from support import ROOT
 
 import lurcher
 from lurcher import plot
@@ -48,6 +49,26 @@ def test_sweep_shows_the_best_starts_of_each_team_size(ax):
     assert list(ax.lines[-1].get_xdata()) == [0.6, 0.7]
 
 
+def test_sweep_takes_the_table_of_the_command(ax):
+    plot.sweep(ROOT / "tests/strategies/golden/sweep-2.csv", best=1, ax=ax)
+    assert ax.get_yticklabels()[0].get_text().startswith("0; sensors ")
+    assert ax.lines[0].get_xdata()[0] == pytest.approx(0.2906, abs=1e-4)
+
+
+def test_exact_value_functions_show_their_vectors_and_each_round(ax):
+    game = lurcher.PursuitGame(lurcher.read_map("path:4"), [1], discount=0.9, horizon=3)
+    *_, last = rounds = list(lurcher.exact.value_iteration(game))
+    plot.value_line(rounds, 0, 3, ax=ax)
+    assert len(ax.lines) == len(last[1]) + 4
+    assert [line.get_label() for line in ax.lines[-4:]] == [f"$v^{{{t}}}$" for t in range(4)]
+    for share in np.linspace(0, 1, 9):
+        assert np.interp(share, *ax.lines[-1].get_data()) == pytest.approx(last[1]({0: 1 - share, 3: share}))
+    ax.clear()
+    plot.value_triangle(last[1], 0, 2, 3, ax=ax)
+    x, y = np.concatenate([np.stack([p.get_xy()[:-1], p.get_xy()[1:]], 1) for p in ax.patches]).T
+    assert (x[0] * y[1] - x[1] * y[0]).sum() / 2 == pytest.approx(3**0.5 / 4)  # the regions tile the triangle
+
+
 def test_an_episode_has_a_frame_for_the_start_and_for_each_round(solved, ax, tmp_path):
     plot.episode(solved("corridor"), tmp_path / "hunt.gif", ax=ax)
     with pytest.importorskip("PIL.Image").open(tmp_path / "hunt.gif") as image:
@@ -60,7 +81,7 @@ def test_bad_input_is_named(solved, ax):
     with pytest.raises(lurcher.InputError, match="no vertex 9"):
         plot.value_line(solved("star"), 1, 9, ax=ax)
     with pytest.raises(lurcher.InputError, match=r"rows that lurcher\.sweep returns"):
-        plot.sweep("table.csv", ax=ax)
+        plot.sweep([0.5], ax=ax)
 
 
 def test_a_map_is_drawn_in_true_coordinates_over_its_floor(solved, ax):

@@ -12,9 +12,9 @@ import lurcher
 from lurcher import PursuitGame
 from lurcher.settings import Settings
 from lurcher.strategies.proof.certificate import Certificate
-from lurcher.strategies.proof.fleeing import Fleeing
-from lurcher.strategies.proof.map_stages import MapStages
 from lurcher.strategies.proof.nodes import Nodes
+from lurcher.strategies.proof.rounds.fleeing import Fleeing
+from lurcher.strategies.proof.rounds.map_stages import MapStages
 from lurcher.strategies.proof.tables import concessions
 from lurcher.strategies.proof.timeless import priced_for_deadline
 from lurcher.teams.search import TeamSearch
@@ -24,11 +24,19 @@ FACTORS = [0, 5e-324, 1e-300, 1e-200, 1e-100, 1e-17, 0.5, 0.9, 1 - 1e-9, 1 - 1e-
 FACTORS += [1 + 1e-15, 1 + 1e-12, 1 + 1e-9, 1.1, 2, 1e17, 1e99, 1e300, -1, np.inf, np.nan]
 
 
-def triangle(discount, horizon=None):
-    """He catches her with a chance of a third in every round."""
-    rate, game = Fraction(discount), PursuitGame(nx.complete_graph(3), [0], discount=discount, horizon=horizon)
-    endless = rate / (3 - 2 * rate)
-    return game, endless * (1 - (0 if horizon is None else (2 * rate / 3) ** horizon))
+def triangle(discount, horizon=None, **rules):
+    """He meets her with a chance of a third in every round."""
+    rate, game = Fraction(discount), PursuitGame(nx.complete_graph(3), [0], discount=discount, horizon=horizon, **rules)
+    caught = (1 - Fraction(game.miss)) / 3
+    later = rate * (1 - caught)
+    return game, rate * caught / (1 - later) * (1 - (0 if horizon is None else later**horizon))
+
+
+def doors(**rules):
+    """In full view, she runs for one of two exits, and he can get to either."""
+    graph = nx.Graph([(0, 1), (0, 2), (3, 1), (3, 2), (4, 1), (4, 2)])
+    rules |= {"evader": "inside", "exits": [1, 2], "goal": "guard", "horizon": 1, "sight": 2}
+    return PursuitGame(graph, [0], **rules), (1 - Fraction(rules.get("miss", 0))) / 2
 
 
 def corridor(discount, size=5):
@@ -95,6 +103,10 @@ CASES = {
     "teams-sure-route": (corridor(0.9), by_teams),
     "teams-patient": (corridor(1 - 1e-3), by_teams),
     "teams-deadline": (triangle(1, 4), by_teams),
+    "tables-miss-fast-choice": (triangle(0.5, miss=0.25, evader_speed=2, evader_chooses=True), by_tables),
+    "tables-guard": (doors(miss=0.25, evader_chooses=True), by_sequence_form),
+    "teams-miss-fast-choice": (triangle(0.9, 3, miss=0.25, evader_speed=2, evader_chooses=True), by_teams),
+    "teams-guard-watched": (doors(evader_chooses=True), by_teams),
     "timeless": (triangle(1, 4), functools.partial(timeless, discount=0.8)),
     "timeless-as-it-is": (triangle(0.5, 30), functools.partial(timeless, discount=0.5)),
 }
@@ -105,7 +117,7 @@ def leaves(part, path=()):
     if dataclasses.is_dataclass(part):
         for field in dataclasses.fields(part):
             yield from leaves(getattr(part, field.name), (*path, field.name))
-    elif isinstance(part, float) or (isinstance(part, np.ndarray) and part.size):
+    elif isinstance(part, float | bool) or (isinstance(part, np.ndarray) and part.size):
         yield path
 
 
@@ -116,6 +128,8 @@ def edited(part, path, change):
 
 
 def scrambled(value, rng):
+    if isinstance(value, bool):
+        return not value
     if isinstance(value, float):
         return float(value * rng.choice(FACTORS[:-2]))
     flat = value.flatten()
@@ -207,6 +221,12 @@ def test_nothing_that_is_accepted_excludes_the_value(name):
 
 
 def test_the_forger_knows_every_kind_of_strategy():
-    certificates = [prove(game) for (game, _), prove in map(CASES.get, ["tables", "teams-sure-route", "timeless"])]
+    names = ["teams-guard-watched", "teams-miss-fast-choice", "tables", "teams-sure-route", "timeless"]
+    certificates = [prove(game) for (game, _), prove in map(CASES.get, names)]
+    assert certificates[0].timetable.is_watched
+    assert {("timetable", "start"), ("team_plan", "plan", "still")} <= {
+        *leaves(certificates[0]),
+        *leaves(certificates[1]),
+    }
     edited_kinds = {path[0] for certificate in certificates for path in leaves(certificate)}
     assert edited_kinds == {field.name for field in dataclasses.fields(Certificate)} - {"positions"}

@@ -11,7 +11,10 @@ import lurcher
 GOLDEN = Path(__file__).parent / "golden"
 
 
-@pytest.mark.parametrize(("run", "plan"), [("every-rule", "every-rule-plan-1"), ("team-2", "team-plan-2")])
+@pytest.mark.parametrize(
+    ("run", "plan"),
+    [("every-rule", "every-rule-plan-1"), ("team-2", "team-plan-2"), ("more-rules-2", "more-rules-plan-1")],
+)
 def test_a_plan_of_every_version_earns_what_its_run_promised(run, plan):
     run, path = lurcher.load(GOLDEN / f"{run}.lurcher"), GOLDEN / f"{plan}.json"
     assert lurcher.read_plan(path).to_dict() == json.loads(path.read_text())

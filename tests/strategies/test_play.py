@@ -152,7 +152,7 @@ def test_misuse_is_explained(solved):
     result = pickle.loads(pickle.dumps(solved("path4")))
     with pytest.raises(InputError, match="reset"):
         result.evader.move()
-    with pytest.raises(InputError, match="once after each move"):
+    with pytest.raises(InputError, match="once after each step"):
         result.pursuer.observe()
     with pytest.raises(InputError, match="cannot be seen at 3"):
         result.pursuer.reset(3)

@@ -6,7 +6,7 @@ import random
 import networkx as nx
 import pytest
 
-from lurcher import InputError, PursuitGame
+from lurcher import PursuitGame
 from lurcher.sweeps.study import Study
 
 pytestmark = pytest.mark.filterwarnings("ignore:the map is disconnected")
@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:the map is disconnected")
 
 def starts(graph, units, choice="all", among=None, **rules):
     study = Study(graph, units, choice, among, 0.9, rules)
-    return [study.game.names(job.start) for job in study.jobs]
+    return [study.game.names(start) for size in study.sizes for start, _ in study.listed(size)]
 
 
 def orbits(graph, units, marks):
@@ -71,6 +71,5 @@ def test_a_start_that_leaves_her_no_vertex_is_skipped():
     assert starts(nx.path_graph(2), 2) == [(0, 0)]
 
 
-def test_too_many_games_are_refused():
-    with pytest.raises(InputError, match=r"more than 10,000 games.*--starts together"):
-        starts(nx.grid_2d_graph(20, 20), 3)
+def test_too_many_starts_are_not_listed():
+    assert Study(nx.grid_2d_graph(20, 20), 3, "all", None, 0.9, {}).listed(3) is None

@@ -12,6 +12,7 @@ import pytest
 from lurcher import InputError, LurcherWarning
 from lurcher.settings import Settings
 from lurcher.sweeps import local
+from lurcher.sweeps.agenda import Agenda
 from lurcher.sweeps.job import Job, Solved
 from lurcher.sweeps.study import Study
 from lurcher.sweeps.sweep import sweep
@@ -36,7 +37,7 @@ def filled_table(path, graph, discounts=0.9):
     """A table of made-up rows, which a sweep can only return by reading them."""
     study = Study(graph, 1, "all", None, discounts, {})
     table = Table(path, study)
-    for job in study.jobs:
+    for job in next(Agenda(study, {}, 0).batches()).jobs:
         table.add(job, Solved(0.125, 0.126, "converged", 1.0, 60.0))
     return study
 

@@ -63,7 +63,7 @@ def best_pursuit(game, crowd, units, rounds):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_no_pursuer_earns_more_against_her_timetable_than_its_price(seed, random_hunt):
-    from lurcher.strategies.players.timetable_evader import TimetableEvader
+    from lurcher.strategies.evaders.timetables import TimetableEvader
 
     game = random_hunt(200 + seed, units=1 + seed % 2, horizon=5 - 2 * (seed % 2), discount=[1, 0.9, 0.6][seed % 3])
     search = TimetableSearch(game, 3e7)

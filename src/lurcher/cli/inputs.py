@@ -105,6 +105,8 @@ def _evader(graph: nx.Graph, typed: str, encoding: str | None) -> str | dict[str
         return text
     if text in set(map(str, graph)):
         return {text: 1.0}
+    if text == "inside":
+        return text
     if os.path.exists(typed) or text.lower().endswith((".csv", ".tsv", ".txt")):
         return read_weights(typed, encoding=encoding)
     if "=" not in text:

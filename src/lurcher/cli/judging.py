@@ -74,12 +74,12 @@ def evaluate(
     answer.say()
     answer.say(f"Against her best reply, {plan} earns {_earned(found.value)}.")
     if game.discount == 1:
-        answer.say(
-            f"That is its chance of finding her within {wording.rounds(game, game.horizon or 0)}, if she knows it."
-        )
+        aim = "keeping her from the exits for" if game.board.is_guarded else "finding her within"
+        answer.say(f"That is its chance of {aim} {wording.rounds(game, game.horizon or 0)}, if she knows it.")
     answer.say("Her best hiding places at the start, and what the plan earns then:")
     places = found.hiding_places
-    answer.table([(_earned(value), str(vertex)) for vertex, value in places[:_PLACES_SHOWN]])
+    inside = [(_earned(value), str(vertex)) for vertex, value in places if vertex not in game.exits]
+    answer.table(inside[:_PLACES_SHOWN])
     answer.data(value=found.value, hiding_places=[{"vertex": str(vertex), "value": value} for vertex, value in places])
 
 
@@ -112,7 +112,7 @@ def simulate(
         played = play(result, **players, episodes=episodes, seed=seed, traces=traces)
     answer, on_map = Answer(as_json), isinstance(result.game, PursuitGame)
     for number, trace in enumerate([] if as_json else played.traces, 1):
-        _show_trace(number, trace, on_map, answer)
+        _show_trace(number, trace, on_map, result.game.ticks_a_round, answer)
     answer.facts(
         [
             ("Matches", f"{played.episodes:,}, pursuer {pursuer} against evader {evader}, seed {seed}"),
@@ -145,7 +145,7 @@ def _named(step: Any) -> dict[str, Any]:
     return fields | ({"units": list(map(str, step.units))} if "units" in fields else {"reward": step.reward})
 
 
-def _show_trace(number: int, trace: Trace, on_map: bool, answer: Answer) -> None:
+def _show_trace(number: int, trace: Trace, on_map: bool, speed: int, answer: Answer) -> None:
     answer.say(f"Match {number}: {trace.ending + ', ' if on_map else ''}payoff {trace.payoff:.4f}")
     shown = trace.rounds[:_ROUNDS_SHOWN]
     rows: list[tuple[str, ...]]
@@ -153,11 +153,11 @@ def _show_trace(number: int, trace: Trace, on_map: bool, answer: Answer) -> None
         rows = [("round", "units", "evader")]
         for at, step in enumerate(shown):
             seen = "" if step.seen is None else " (seen)"
-            rows.append((str(at), wording.names(step.units, len(step.units)), f"{step.evader}{seen}"))
+            rows.append((str(-(-at // speed)), wording.names(step.units, len(step.units)), f"{step.evader}{seen}"))
     else:
         rows = [("round", "state", "player 1", "player 2", "reward", "observation")]
         rows += [tuple(map(str, (at, *step))) for at, step in enumerate(shown, 1)]
     answer.table(rows)
     if hidden := len(trace.rounds) - len(shown):
-        answer.say(f"  and {wording.count(hidden, 'more round')}, which --json lists")
+        answer.say(f"  and {wording.count(hidden, 'more round' if speed == 1 else 'more step')}, which --json lists")
     answer.say()

@@ -80,7 +80,16 @@ def _with_every_rule(options: Any) -> Any:
     """Adds a field for each rule of the hunt. A switch that is on by default gets an option that turns it off."""
     texts = {f"no_{name}" if each.default is True else name: each.help for name, each in RULES.items()}
     for name, text in (texts | {"no_symmetry": "Keep symmetric positions apart."}).items():
-        kind, metavar = (list[str], "V,V") if name in PLACES else (str, "R") if name in RANGES else (bool, "")
+        kind = (
+            list[str]
+            if name in PLACES
+            else str
+            if name in RANGES
+            else type(RULES[name].default)
+            if name in RULES
+            else bool
+        )
+        metavar = "V,V" if name in PLACES else RULES[name].metavar if name in RULES else ""
         options.__annotations__[name] = Annotated[kind | None, rule("--" + name.replace("_", "-"), metavar, text)]
         setattr(options, name, None)
     return options
@@ -90,7 +99,8 @@ def _with_every_rule(options: Any) -> Any:
 @_with_every_rule
 class RuleOptions(Options):
     evader: Annotated[
-        str | None, rule("--evader", "WHERE", "Her start: uniform (default), V, V=3,W=1 or a CSV of weights.")
+        str | None,
+        rule("--evader", "WHERE", "Her start: uniform (default), inside (no exit), V, V=3,W=1 or a CSV of weights."),
     ] = None
     horizon: Annotated[int | None, rule("--horizon", "T", "The game ends after T rounds.")] = None
     speed: Annotated[float | None, rule("--speed", "M/S", "A round lasts the step or cell divided by this.")] = None

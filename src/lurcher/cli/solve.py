@@ -139,11 +139,15 @@ def _say_plainly(result: Result, answer: Answer) -> list[Chance]:
 def _meaning(game: PursuitGame, result: Result, earned: str, conceded: str) -> str:
     if game.discount == 1:
         rounds = wording.count(game.horizon or 0, "round")
-        return f"That is the chance of capture within {rounds}: this plan achieves {earned}, and none over {conceded}."
+        return (
+            f"That is the chance {wording.aim(game)} {rounds}: this plan achieves {earned}, and none over {conceded}."
+        )
     return f"The plan earns {earned} against any evader. No plan can guarantee more than {conceded}."
 
 
 def _why_hopeless(game: PursuitGame) -> str:
+    if game.board.is_guarded:
+        return "She can be sure to reach an exit in time, so the value is 0: more units are needed, or another start."
     if game.discount == 0 or game.horizon == 0:
         return "With these rules only a capture at the very start counts, and she starts out of reach."
     spell = "for ever" if game.horizon is None else "until the deadline"

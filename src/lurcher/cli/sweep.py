@@ -4,6 +4,7 @@ import itertools
 import logging
 import math
 import re
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
@@ -14,7 +15,8 @@ from lurcher.cli.options import AsJson, MapOptions, RuleOptions, SolverOptions, 
 from lurcher.cli.progress import ticker
 from lurcher.cli.terminal import INTERRUPTED, Answer, tell
 from lurcher.errors import InputError
-from lurcher.sweeps.sweep import SweepRow, sweep as sweep_map
+from lurcher.sweeps.rows import SweepRow, SweepRows, TeamNeeded
+from lurcher.sweeps.sweep import sweep as sweep_map
 
 
 def _sweeping(flag: str, metavar: str, text: str) -> Any:
@@ -33,6 +35,15 @@ def sweep(
         str | None, _sweeping("--starts", "WHICH", "all that differ (default), together (on one vertex) or central.")
     ] = None,
     among: Annotated[list[str] | None, _sweeping("--among", "V,V", "Start only on these. May be repeated.")] = None,
+    target: Annotated[
+        float | None, _sweeping("--target", "VALUE", "Find the smallest team that is proven to reach it.")
+    ] = None,
+    place_sensors: Annotated[
+        int | None, _sweeping("--place-sensors", "N", "Find where N more sensors help most.")
+    ] = None,
+    budget: Annotated[
+        int | None, _sweeping("--budget", "GAMES", "The most for one team size; beyond it, search.")
+    ] = None,
     workers: Annotated[int | None, _sweeping("--workers", "N", "Local processes (default: one per core).")] = None,
     scheduler: Annotated[str | None, _sweeping("--scheduler", "ADDRESS", "Run on this Dask cluster instead.")] = None,
     start: Start = None,
@@ -75,6 +86,9 @@ def sweep(
                 units=_team_sizes(units) if units else None,
                 starts=[vertex_names(graph, start)] if start else starts or "all",
                 among=vertex_names(graph, among) if among else None,
+                target=target,
+                place_sensors=place_sensors,
+                budget=budget,
                 output=output,
                 workers=workers,
                 scheduler=scheduler,
@@ -89,17 +103,54 @@ def sweep(
                 raise
             failure = error  # the games that ended are still worth showing
 
-    best = _summarise(rows, answer)
+    ended = rows if isinstance(rows, SweepRows) else SweepRows()
+    best, games = _summarise(rows, ended.searched, answer), ended.games or games
+    for needed in ended.needed:
+        answer.say(_answer_to_target(needed, target or 0.0, max(row.units for row in rows), ended))
     if len(rows) == games and not interrupted and not failure:
         answer.say(f"The table is in {output}.")
     elif not failure:
         done = f"{len(rows):,} of {wording.count(games, 'game')} in {output}" if rows else "no game finished"
         answer.say(f"{'Interrupted' if interrupted else 'Ended'} with {done}. The same command continues the sweep.")
-    answer.data(games=games, solved=len(rows), best=[{**vars(row), "start": list(map(str, row.start))} for row in best])
+    teams = [
+        {**needed._asdict(), "row": needed.row and _as_json(needed.row), "is_least": needed.is_least}
+        for needed in ended.needed
+    ]
+    answer.data(games=games, solved=len(rows), best=list(map(_as_json, best)), searched=ended.searched, needed=teams)
     if failure:
         raise failure
     if interrupted:
         raise typer.Exit(INTERRUPTED)
+
+
+def _as_json(row: SweepRow) -> dict[str, Any]:
+    return {**vars(row), "start": list(map(str, row.start)), "sensors": list(map(str, row.sensors))}
+
+
+def _answer_to_target(needed: TeamNeeded, target: float, largest: int, rows: SweepRows) -> str:
+    aim = f"reach {target:g}" + f" at a discount of {needed.discount}" * (len(rows.needed) > 1)
+    if needed.row is None:
+        proof = (
+            "none can" if largest in needed.too_few else "a longer --time-limit or a larger --budget may yet find one"
+        )
+        return f"No team of up to {wording.count(largest, 'unit')} is proven to {aim}, and {proof} from these starts."
+    found = f"The smallest team that is proven to {aim} is {_placed(needed.row)}."
+    if needed.row.units == 1:
+        return found
+    if needed.is_least:
+        return f"{found} A smaller one is proven not to, from any of these starts."
+    fewest = max(needed.too_few, default=0)
+    return f"{found} A smaller one may do too" + (
+        f", but not one of {fewest} or fewer." if fewest else ": none is ruled out."
+    )
+
+
+def _placed(row: SweepRow) -> str:
+    return wording.team(row.start) + _sensors(row)
+
+
+def _sensors(row: SweepRow) -> str:
+    return f", with sensors on {wording.names(row.sensors, len(row.sensors))}" * bool(row.sensors)
 
 
 def _team_sizes(values: list[str]) -> list[int]:
@@ -127,10 +178,10 @@ def _outlook(total: int, done: int, time_limit: float, output: str) -> str:
 def _line(row: SweepRow) -> str:
     lower, upper, _ = rounding.bounds(row.lower, row.upper)
     ending = f"{row.status.replace('_', ' ')}, {wording.duration(row.seconds)}"
-    return f"{wording.team(row.start)}, discount {row.discount}: {lower} to {upper} ({ending})"
+    return f"{_placed(row)}, discount {row.discount}: {lower} to {upper} ({ending})"
 
 
-def _summarise(rows: list[SweepRow], answer: Answer) -> list[SweepRow]:
+def _summarise(rows: list[SweepRow], searched: Sequence[int], answer: Answer) -> list[SweepRow]:
     """Show and return the row with the best guarantee for each discount and team size."""
 
     def kind(row: SweepRow) -> tuple[float, int]:
@@ -139,11 +190,12 @@ def _summarise(rows: list[SweepRow], answer: Answer) -> list[SweepRow]:
     winners, table = [], [("discount", "units", "lower", "upper", "start")]
     for _, group in itertools.groupby(sorted(rows, key=kind), kind):
         best, *others = sorted(group, key=lambda row: (-row.lower, -row.upper))
-        start = wording.names(best.start, best.units)
+        start = wording.names(best.start, best.units) + _sensors(best)
         if best.upper == 0:
             start = "none tried can catch her: more units are needed"
         elif rivals := sum(other.upper > best.lower for other in others):
             start += f" ({wording.count(rivals, 'other')} may be as good)"
+        start += f" (the best found, of {1 + len(others)} tried)" * (best.units in searched)
         winners.append(best)
         table.append((str(best.discount), str(best.units), *rounding.bounds(best.lower, best.upper)[:2], start))
     if winners:

@@ -112,7 +112,7 @@ def priced(game: Game, nodes: dict[Hashable, LandingNode]) -> Priced:
     parts = [part for cover in covers for part in cover.parts]
     part_node, weight = _ints(number[part[0]] for part in parts), np.array([part[2] for part in parts], float)
     later = sparse.csr_array((weight * discounts, (_ints(rows), part_node)), shape=(len(fixed), len(nodes)))
-    price = _prices(np.array(fixed), later, _ints(move_start[:-1]), game.horizon)
+    price = _prices(np.array(fixed), later, _ints(move_start[:-1]), game.ticks(game.horizon))
     if price is None:
         return safest_landings(game)
     positions = {position: n for n, position in enumerate(dict.fromkeys(node.position for node in nodes.values()))}
@@ -182,7 +182,7 @@ def _prices(fixed: Floats, later: sparse.csr_array, move_start: Ints, horizon: i
 
     price = np.ones(len(move_start))
     # With a horizon there is no cycle, so each pass settles one more round.
-    for _ in range(1 + _PRICING_WORK // (later.nnz + len(fixed) + 2000) if horizon is None else horizon + 2):
+    for _ in range(1 + _PRICING_WORK // (later.nnz + len(fixed) + 2000) if horizon is None else horizon + 3):
         price, before = conceded(price), price
         if np.abs(price - before).max() <= (1e-13 if horizon is None else 0.0):
             break

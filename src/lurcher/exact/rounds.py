@@ -10,7 +10,7 @@ from lurcher.errors import InputError
 from lurcher.exact.surface import TOLERANCE, Backup, Surface
 from lurcher.games.game import Game
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.pursuit.rules import ESCAPED
+from lurcher.games.pursuit.rules import ESCAPED, RULES
 from lurcher.games.stage import OPENING, Position, Stage
 from lurcher.ragged import Floats, Ints
 
@@ -31,6 +31,10 @@ def blind_game(game: Game) -> PursuitGame:
     if game.sight or game.sensors:
         rule = "sight" if game.sight else "sensors"
         raise InputError(f"the exact method is for a pursuer who sees nothing, so it does not take --{rule}. {others}")
+    for rule in ("miss", "evader_speed", "evader_chooses", "goal"):
+        if getattr(game, rule) != RULES[rule].default:
+            flag = "--" + rule.replace("_", "-")
+            raise InputError(f"the exact method is for the paper's game, so it does not take {flag}. {others}")
     game.check_listable("the exact method")
     if (count := place_count(game)) > MAX_POSITIONS:
         raise InputError(

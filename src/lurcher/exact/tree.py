@@ -84,11 +84,11 @@ def _shape(stage: Stage, position: Position, reached: NDArray[np.bool_]) -> Shap
 
 def _too_large(game: Game, counted: int, sizes: list[float]) -> InputError:
     """`sizes` has the variables of the opening and of each round so far."""
-    horizon, rounds = game.horizon or 0, len(sizes) - 1
+    horizon, rounds = game.ticks(game.horizon) or 0, len(sizes) - 1
     growth = max(sizes[-1] / sizes[-2], 1.0)
     digits = math.log10(sum(sizes)) + (horizon - rounds) * math.log10(growth)
     return InputError(
         f"the game tree is too large for the sequence form: its LP has {counted:,} variables before the end of round "
-        f"{rounds} of {horizon}, and about {10 ** (digits % 1):.1f}e{int(digits)} in all; the limit is "
-        f"{MAX_VARIABLES:,}. Use a shorter --horizon, or --method search"
+        f"{-(-rounds // game.ticks_a_round)} of {game.horizon}, and about {10 ** (digits % 1):.1f}e{int(digits)} "
+        f"in all; the limit is {MAX_VARIABLES:,}. Use a shorter --horizon, or --method search"
     )

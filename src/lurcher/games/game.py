@@ -31,6 +31,7 @@ class Game(ABC):
 
     offset: float = 0.0
     scale: float = 1.0
+    ticks_a_round: int = 1  # a tick is one stage: one step of hers
 
     def __init__(self, discount: float, horizon: int | None) -> None:
         self.horizon = None if horizon is None else whole_number("horizon", horizon, 0, MAX_HORIZON)
@@ -64,7 +65,10 @@ class Game(ABC):
 
     def describe_position(self, position: Position) -> str:
         """The position in the user's terms, for messages. `OPENING` is not asked about."""
-        return self.describe_place(position.place) + f" with {position.left} rounds left" * (position.left is not None)
+        left = f" with {position.left} rounds left" * (position.left is not None)
+        return (
+            self.describe_place(position.place) + left + f", after {position.phase} of her steps" * (position.phase > 0)
+        )
 
     @abstractmethod
     def build_stage(self, position: Position, check: Callable[[], None] = lambda: None) -> Stage:
@@ -88,8 +92,13 @@ class Game(ABC):
 
     @property
     def rounds(self) -> float:
-        """How many rounds count, allowing for the discount."""
-        return min(self.horizon or math.inf, 1 / (1 - self.discount) if self.discount < 1 else 1 + (self.horizon or 0))
+        """How many ticks count, allowing for the discount."""
+        patience = 1 / (1 - self.discount) if self.discount < 1 else 1 + (self.horizon or 0)
+        return min(self.horizon or math.inf, patience) * self.ticks_a_round
+
+    def ticks(self, left: int | None, phase: int = 0) -> int | None:
+        """Until the deadline."""
+        return None if left is None else left * self.ticks_a_round - phase
 
     def rounds_left(self, left: int | None) -> int | None:
         """A user's number of rounds left, checked; by default the whole horizon."""

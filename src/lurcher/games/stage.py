@@ -21,6 +21,7 @@ from scipy import sparse
 from lurcher.ragged import Floats, Ints, owners
 
 UNSEEN = -1
+CHOOSING = -1  # the phase in which she picks her start
 
 
 class Position(NamedTuple):
@@ -28,6 +29,7 @@ class Position(NamedTuple):
 
     place: tuple[int, ...]  # the units' vertices in rising order, or the number of a partition
     left: int | None  # rounds until the deadline
+    phase: int = 0  # the steps that a fast evader has taken in this round, or CHOOSING
 
 
 # The position before the first round: one state, one option and one move, whose branches deal the start.

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
 
-from lurcher.errors import InputError, require
+from lurcher.errors import InputError
 from lurcher.files import FilePath, check_ending, write_atomically
 from lurcher.games.game import whole_number
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.pursuit.rules import CAUGHT, SEEN
-from lurcher.plot.canvas import EVADER, HEAT, PURSUER, REACH, axes
+from lurcher.games.pursuit.rules import SEEN
+from lurcher.plot.canvas import HEAT, PURSUER, REACH, axes
 from lurcher.plot.picture import Picture
 from lurcher.report import matches
+from lurcher.strategies.evaders.solved import SolvedEvader
 from lurcher.strategies.moves import pursuit_only
-from lurcher.strategies.players.evader import SolvedEvader
 from lurcher.strategies.players.pursuer import SolvedPursuer
 from lurcher.strategies.runs.result import Result, checked_result
 
@@ -36,7 +35,11 @@ def draw(subject: nx.Graph | PursuitGame | Result, *, ax: Axes | None = None) ->
     seen = [vertex for vertex in np.flatnonzero(fates == SEEN).tolist() if vertex not in game.board.sensors]
     picture.ring(seen, "in sight", edgecolors=PURSUER, linestyles="dotted", linewidths=1.1)
     picture.ring(
-        np.flatnonzero((fates == CAUGHT) & bool(game.reach)).tolist(), "in reach", 1.0, facecolors=REACH, linewidths=0
+        np.flatnonzero(game.board.catches[list(game.team)].any(axis=0) & bool(game.reach)).tolist(),
+        "in reach",
+        1.0,
+        facecolors=REACH,
+        linewidths=0,
     )
     picture.show_units(game.team, "start")
     picture.show_legend()
@@ -72,14 +75,15 @@ def episode(
     assert isinstance(pursuer, SolvedPursuer)
     assert isinstance(evader, SolvedEvader)
     ((trace, chances),) = matches.recorded(pursuer, evader, 1, seed)
-    if len(trace.rounds) > rounds + 1:
-        trace = trace._replace(rounds=trace.rounds[: rounds + 1], ending="uncaught")
+    if len(trace.rounds) > (moments := rounds * game.evader_speed + 1):
+        trace = trace._replace(rounds=trace.rounds[:moments], ending="uncaught")
     picture, images = _BeliefPicture(game, axes(ax)), []
     for number, moment in enumerate(matches.moments(evader, trace, chances)):
         odds: dict[Hashable, float] = moment.belief or {}
         mass = np.array([odds.get(vertex, 0.0) for vertex in game.vertices])
         picture.show(mass, game.numbers(list(moment.units)), game.number(moment.evader))
-        picture.ax.set_title(f"Round {number}" + (f": {trace.ending}" if number == len(trace.rounds) - 1 else ""))
+        ending = f": {trace.ending}" if number == len(trace.rounds) - 1 else ""
+        picture.ax.set_title(f"Round {-(-number // game.evader_speed)}{ending}")
         images.append(picture.photograph())
     durations = [1000 / fps] * (len(images) - 1) + [3000 / fps]
     with write_atomically(path) as file:
@@ -97,18 +101,10 @@ class _BeliefPicture(Picture):
         self.vertices.set_cmap(LinearSegmentedColormap.from_list("belief", ["white", HEAT]))
         self.vertices.set(array=np.zeros(len(self.points)), facecolor=None)
         ax.figure.colorbar(self.vertices, ax=ax, label="belief", shrink=0.6, format="%.3f")
-        self._evader = ax.scatter([], [], (0.8 * self.side) ** 2, EVADER, marker="D", edgecolors="white", zorder=4)
 
     def show(self, mass: np.ndarray, units: Sequence[int], evader: int | None) -> None:
         self.vertices.set_array(mass)
         self.vertices.set_clim(0, mass.max() or 1.0)
-        self._evader.set_offsets(self.points[[] if evader is None else [evader]])
-        self._evader.set_label("_hidden" if evader is None else "evader")
+        self.show_evader(evader)
         self.show_units(units)
         self.show_legend()
-
-    def photograph(self) -> Any:
-        image, buffer = require("PIL.Image", "plot", "writing a GIF"), io.BytesIO()
-        figure: Any = self.ax.figure.figure  # the whole figure, if the axes are in a subfigure
-        figure.savefig(buffer, format="png", dpi=100, bbox_inches=figure.bbox_inches)
-        return image.open(buffer).convert("RGB")

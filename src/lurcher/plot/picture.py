@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,11 +10,11 @@ import networkx as nx
 import numpy as np
 from scipy.spatial import KDTree
 
-from lurcher.errors import InputError
+from lurcher.errors import InputError, require
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.maps.site.geometry import DEGREES
 from lurcher.maps.site.site import Site
-from lurcher.plot.canvas import EDGE, EXIT, PURSUER, plain
+from lurcher.plot.canvas import EDGE, EVADER, EXIT, PURSUER, plain
 from lurcher.report import labels
 from lurcher.report.layout import Layout
 
@@ -53,6 +54,7 @@ class Picture:
         self._draw_scale()
         self.side = max(0.8 * self.width, 9)
         self._units = ax.scatter([], [], self.side**2, PURSUER, marker="s", edgecolors="white", zorder=3)
+        self._evader = ax.scatter([], [], (0.8 * self.side) ** 2, EVADER, marker="D", edgecolors="white", zorder=4)
         self._counts: list[Any] = []
 
     def ring(self, vertices: Sequence[int], label: str, grown: float = 1.35, **style: Any) -> None:
@@ -68,6 +70,16 @@ class Picture:
         style: Any = {"color": "white", "ha": "center", "va": "center", "zorder": 3.5, "fontsize": 0.8 * self.side}
         stacks = {unit: units.count(unit) for unit in units}
         self._counts = [self.ax.annotate(str(n), tuple(self.points[v]), **style) for v, n in stacks.items() if n > 1]
+
+    def show_evader(self, vertex: int | None) -> None:
+        self._evader.set_offsets(self.points[[] if vertex is None else [vertex]])
+        self._evader.set_label("_hidden" if vertex is None else "evader")
+
+    def photograph(self) -> Any:
+        image, buffer = require("PIL.Image", "plot", "drawing a frame"), io.BytesIO()
+        figure: Any = self.ax.figure.figure  # the whole figure, if the axes are in a subfigure
+        figure.savefig(buffer, format="png", dpi=100, bbox_inches=figure.bbox_inches)
+        return image.open(buffer).convert("RGB")
 
     def show_legend(self) -> None:
         below = -0.09 if self.layout.is_true else 0.0

@@ -16,8 +16,8 @@ from lurcher.report import findings, hunt
 from lurcher.report.markup import Html, asset, bars, definitions, filled, table
 from lurcher.report.packing import pack
 from lurcher.strategies.chances import in_plain_words, telling_chances
+from lurcher.strategies.evaders.solved import SolvedEvader
 from lurcher.strategies.players.baselines import BASELINES
-from lurcher.strategies.players.evader import SolvedEvader
 from lurcher.strategies.players.pursuer import SolvedPursuer, solved_policy
 from lurcher.strategies.runs.result import Result, checked_result
 from lurcher.strategies.simulate import simulate
@@ -87,6 +87,8 @@ def _headline(result: Result) -> str:
     game, value = result.game, rounding.between(result.lower, result.upper)
     if not isinstance(game, PursuitGame):
         return f"The game is worth {value} to player 1."
+    if result.upper == 0 and game.board.is_guarded:
+        return "The evader can always reach an exit in time."
     if result.upper == 0 and game.discount > 0:
         return "The evader can always avoid capture" + ("." if game.horizon is None else " until the deadline.")
     return in_plain_words(result, telling_chances(result, _CHANCES_SECONDS))
@@ -99,7 +101,7 @@ def _meaning(result: Result, game: PursuitGame) -> str:
     value = rounding.between(result.lower, result.upper)
     if game.discount == 1:
         rounds = wording.count(game.horizon or 0, "round")
-        return f"The chance of capture within {rounds} is {value}. This plan gets {earned}, even if she knows it."
+        return f"The chance {wording.aim(game)} {rounds} is {value}. This plan gets {earned}, even if she knows it."
     return (
         f"The hunt is worth {value}. Capture in round t scores {game.discount:.6g}ᵗ, and no capture scores 0. "
         f"This plan averages {earned} against any evader, even one who knows it. "
@@ -140,7 +142,7 @@ def _places(promises: dict[Hashable, float]) -> Html:
     for vertex, value in promises.items():
         rows.setdefault(rounding.rounded(value, 4, ROUND_FLOOR), []).append(vertex)
     best = [(wording.names(vertices, 4), float(value), value) for value, vertices in list(rows.items())[:_PLACES]]
-    return bars(best, max(promises.values()))
+    return bars(best, max(promises.values(), default=0.0))
 
 
 def _baselines(result: Result, game: PursuitGame) -> tuple[Html, str]:

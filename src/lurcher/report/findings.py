@@ -3,20 +3,21 @@
 import math
 from collections import Counter
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.pursuit.rules import CAUGHT, ENDINGS, SEEN
+from lurcher.games.pursuit.rules import SEEN
 from lurcher.games.stage import UNSEEN
 from lurcher.report import matches
+from lurcher.strategies.evaders.simple import FleeingEvader
+from lurcher.strategies.evaders.solved import SolvedEvader
 from lurcher.strategies.evaluate import evaluate
 from lurcher.strategies.players.baselines import baseline
-from lurcher.strategies.players.evader import SolvedEvader
-from lurcher.strategies.players.policy import PlanPolicy, Policy, PolicyPursuer
-from lurcher.strategies.players.pursuer import solved_policy
-from lurcher.strategies.players.simple_evaders import FleeingEvader
+from lurcher.strategies.players.policy import Policy, PolicyPursuer
+from lurcher.strategies.players.pursuer import plays_team_plan
+from lurcher.strategies.players.table_policy import TablePolicy
 from lurcher.strategies.proof.certificate import Certificate
 from lurcher.strategies.proof.margins import widened
 from lurcher.strategies.proof.team_plans import node_values, overrun
@@ -47,7 +48,7 @@ def captures(pursuer: PolicyPursuer, evader: SolvedEvader) -> Captures:
     endings: Counter[str] = Counter()
     for trace in matches.play(pursuer.game, pursuer, evader, 1000, _SECONDS):
         endings[trace.ending] += 1
-        counts[len(trace.rounds) - 1] += trace.ending == "captured"
+        counts[-((1 - len(trace.rounds)) // pursuer.game.evader_speed)] += trace.ending == "captured"
     if not endings["uncaught"]:
         counts = counts[: max(len(np.trim_zeros(counts, "b")), 2)]
     played = endings.total()
@@ -55,25 +56,20 @@ def captures(pursuer: PolicyPursuer, evader: SolvedEvader) -> Captures:
 
 
 def hiding_places(game: PursuitGame, certificate: Certificate) -> dict[Hashable, float]:
-    """What his plan is proven to earn from each vertex that she may start on, best for her first."""
-    policy, plans, fates = solved_policy(game, certificate), certificate.plans, game.board.fates(game.team)
-    values = (
-        node_values(game, team_plan)
-        if (team_plan := certificate.team_plan) and isinstance(policy, PlanPolicy)
-        else None
-    )
-
-    def promise(vertex: int) -> float:
-        root: Any = policy.root(vertex if fates[vertex] == SEEN else UNSEEN)
-        if fates[vertex] in ENDINGS or root is None:
-            return float(fates[vertex] == CAUGHT)
-        if team_plan and values is not None:
-            earned = max(values[root, vertex] - overrun(game, game.horizon, team_plan.rounds[root]), 0.0)
-        else:
-            earned = plans.alpha[plans.alpha_start[root[0]] + game.tables.group[root[1]][vertex]]
-        return widened(game, earned, 1.0)[0]
-
-    promises = {game.vertices[vertex]: promise(vertex) for vertex in np.flatnonzero(game.belief).tolist()}
+    """What his plan is proven to earn from each vertex that she may start on, best for her first. No exit is one."""
+    starts, later = np.flatnonzero(game.belief * game.board.in_play).tolist(), np.zeros(game.board.size)
+    if (team_plan := certificate.team_plan) and plays_team_plan(certificate):
+        roots = [team_plan.plan.start_seen.get(vertex, team_plan.plan.start) for vertex in starts]
+        later[starts] = node_values(game, team_plan)[roots, starts] - overrun(
+            game, game.horizon, team_plan.rounds[roots]
+        )
+    else:
+        policy, plans, fates = TablePolicy(game, certificate), certificate.plans, game.board.fates(game.team)
+        for vertex in starts:
+            for chance, (node, frame) in policy.first_nodes(vertex if fates[vertex] == SEEN else UNSEEN):
+                later[vertex] += chance * plans.alpha[plans.alpha_start[node] + game.tables.group[frame][vertex]]
+    earned, is_caught = game.at_the_start(later.clip(0)), game.at_the_start(0 * later) == 1
+    promises = {game.vertices[v]: 1.0 if is_caught[v] else widened(game, earned.item(v), 1.0)[0] for v in starts}
     return dict(sorted(promises.items(), key=lambda place: round(place[1], 9)))
 
 
@@ -85,7 +81,7 @@ def score(game: PursuitGame, name: str) -> Score:
         return Score(evaluate(game, name).value)
     # Any one evader concedes at least the worst case, and a match that was cut off counts as captured next round.
     shown = matches.rounds_shown(game)
-    unplayed = 0.0 if shown == game.horizon else game.discount ** (shown + 1)
+    unplayed = float(game.board.is_guarded) if shown == game.horizon else game.discount ** (shown + 1)
     traces = matches.play(game, PolicyPursuer(policy), FleeingEvader(game), 300, _SECONDS)
     payoffs = np.array([unplayed if trace.ending == "uncaught" else trace.payoff for trace in traces])
     return Score(float(payoffs.mean()), float(payoffs.std(ddof=1)) / math.sqrt(len(payoffs)), len(payoffs))

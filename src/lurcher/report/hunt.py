@@ -4,10 +4,13 @@ import time
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+
 from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.pursuit.rules import CAUGHT
 from lurcher.report import matches
 from lurcher.report.layout import Layout
-from lurcher.strategies.players.evader import SolvedEvader
+from lurcher.strategies.evaders.solved import SolvedEvader
 from lurcher.strategies.players.policy import PolicyPursuer
 
 _REPLAYS = 6
@@ -32,11 +35,17 @@ def board(game: PursuitGame, promises: dict[Hashable, float]) -> dict[str, Any]:
         "start": game.team,
         "promises": [(game.number(vertex), value) for vertex, value in promises.items()],
         **game.board.stored_rules(),
-        "zones": [(row + ord("0")).tobytes().decode() for row in game.board.zones],
+        "evader_speed": game.evader_speed,
+        "zones": _digits(np.maximum(game.board.zones, np.uint8(CAUGHT) * game.board.catches)),
+        "ifMissed": _digits(game.board.zones) if game.miss else None,
         "passes": {f"{origin},{end}": "{},{}".format(*hers) for (origin, end), hers in game.board.passes.items()},
         "discount": game.discount,
         "horizon": game.horizon,
     }
+
+
+def _digits(zones: np.ndarray) -> list[str]:
+    return [(row + ord("0")).tobytes().decode() for row in zones]
 
 
 def replays(pursuer: PolicyPursuer, evader: SolvedEvader) -> list[dict[str, Any]]:

@@ -6,12 +6,10 @@ import time
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.strategies.players.evader import SolvedEvader
+from lurcher.strategies.evaders.solved import SolvedEvader
 from lurcher.strategies.players.policy import PolicyPursuer
-from lurcher.strategies.players.referee import Generators, MapReferee, Trace
+from lurcher.strategies.players.referee import Generators, MapReferee, Trace, last_round
 
 _MOST_ROUNDS = 300
 _FADED = 0.002  # the discount at which a match is cut off
@@ -38,10 +36,8 @@ def rounds_shown(game: PursuitGame) -> int:
 
 def play(game: PursuitGame, pursuer: Any, evader: Any, most: int, seconds: float, seed: int = 0) -> Iterator[Trace]:
     """Up to `most` matches; fewer if they are slow."""
-    shortened = copy.copy(game)  # only the referee is told of the earlier end
-    shortened.horizon = rounds_shown(game)
-    referee = MapReferee(shortened, copy.copy(pursuer), copy.copy(evader))
-    random, deadline = Generators(*np.random.default_rng(seed).spawn(3)), time.perf_counter() + seconds
+    referee = MapReferee(game, copy.copy(pursuer), copy.copy(evader), last=min(rounds_shown(game), last_round(game)))
+    random, deadline = Generators.of(seed), time.perf_counter() + seconds
     for played in range(most):
         if played >= _FEWEST_MATCHES and time.perf_counter() > deadline:
             return
@@ -49,7 +45,7 @@ def play(game: PursuitGame, pursuer: Any, evader: Any, most: int, seconds: float
 
 
 class Recorder:
-    """A pursuer that notes the chances of each move that it draws, match by match."""
+    """A pursuer that notes the chances of its move in each tick, match by match."""
 
     def __init__(self, pursuer: PolicyPursuer) -> None:
         self._pursuer = copy.copy(pursuer)
@@ -59,7 +55,7 @@ class Recorder:
         self._pursuer.reset(seen, seed=seed)
 
     def move(self) -> tuple[Hashable, ...]:
-        self.chances.append(self._pursuer.chances())
+        self.chances += [{}] * (self._pursuer.game.evader_speed - 1) + [self._pursuer.chances()]
         return self._pursuer.move()
 
     def observe(self, seen: Any = None) -> None:

@@ -12,9 +12,9 @@ from scipy.sparse import csgraph, csr_array
 from lurcher.games.pursuit.board import FREE
 from lurcher.games.stage import UNSEEN
 from lurcher.ragged import Ints, gather, owners, split, starts
-from lurcher.strategies.players.flat_plan import FlatPlan, flat_of, flattened, roots
+from lurcher.strategies.players.flat_plan import FlatPlan, first_sightings, flat_of, flattened
 from lurcher.strategies.players.policy import PlanPolicy
-from lurcher.strategies.players.pursuer import TablePolicy
+from lurcher.strategies.players.table_policy import TablePolicy
 from lurcher.strategies.proof.certificate import IDLE
 
 LEFT_OUT = -1  # in place of a node that did not fit
@@ -39,7 +39,8 @@ class PackedPlan(NamedTuple):
 
 def pack(policy: TablePolicy | PlanPolicy, most_links: int) -> PackedPlan:
     """Take nodes in order of their likeliest path from the start, until they hold this many links."""
-    game, first = policy.game, roots(policy)
+    game = policy.game
+    first: dict[int, Any] = {seen: policy.root(seen) for seen in first_sightings(policy.game)}
     if isinstance(policy, TablePolicy):
         flat, first = flattened(policy), {seen: root or (IDLE, 0) for seen, root in first.items()}
     else:

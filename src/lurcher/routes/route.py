@@ -76,6 +76,8 @@ class Route:
             )
             if not game.belief[game.board.fates(game.team) == HIDDEN].any():
                 notes.append("In this game she is always seen at the start, so the plan has nothing for this route.")
+        if game.board.is_guarded:
+            notes.append("Keep to it until the end, unless she is captured: the aim is that she reaches no exit.")
         return notes
 
     def save(self, path: FilePath) -> None:

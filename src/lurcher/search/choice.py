@@ -14,6 +14,7 @@ from lurcher.games.game import Game
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.search import tuning
 from lurcher.settings import DEFAULT_SECONDS
+from lurcher.strategies.proof.timeless import can_be_timeless
 
 
 class Choice(NamedTuple):
@@ -38,7 +39,8 @@ def choose(game: Game, seconds: float) -> Choice:
 
     if is_listable(game.horizon):
         return Choice(True, True, game.board.size >= tuning.TEAM_VERTICES[game.units > 2], None)
-    discount = _stand_in_discount(game) if game.horizon and game.discount and is_listable(None) else None
+    has_stand_in = game.horizon and game.discount and can_be_timeless(game)
+    discount = _stand_in_discount(game) if has_stand_in and is_listable(None) else None
     return Choice(False, game.extent.moves <= tuning.MOST_EXPLORED_MOVES, True, discount)
 
 

@@ -11,7 +11,8 @@ from lurcher import wording
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.strategies.plans.worst_case import NodeBlock, WorstCase
 from lurcher.strategies.players.flat_plan import unfolded
-from lurcher.strategies.players.pursuer import TablePolicy, solved_policy
+from lurcher.strategies.players.pursuer import solved_policy
+from lurcher.strategies.players.table_policy import TablePolicy
 from lurcher.strategies.runs.result import Result
 from lurcher.system.resources import cores, free_memory
 
@@ -52,6 +53,10 @@ def in_plain_words(result: Result, chances: list[Chance]) -> str:
     game = result.game
     assert isinstance(game, PursuitGame)
     (first, share), *others = ((wording.rounds(game, rounds), _least(chance)) for rounds, chance in chances)
+    if game.board.is_guarded:
+        if chances[0].chance <= 0:
+            return f"No chance is proven that this plan keeps her in for {first}."
+        return f"The plan keeps her from the exits for {first} at least {share} of the time, whatever she does."
     if chances[-1].chance <= 0 or (game.discount < 1 and chances[-1].chance < 0.01):
         return "No chance of capture is proven for this plan" + (
             f" within {first}." if game.horizon else " that reaches 1%."
@@ -82,9 +87,10 @@ def _by_round(game: PursuitGame, result: Result, last: int, seconds: float) -> l
         return []
     worst = WorstCase(game.retimed(1.0, last), plan)
     values, blocks = worst.caught.astype(float), worst.blocks(np.arange(len(plan)))
-    chances = [float(game.belief @ worst.at_start(values))]
+    chances = [game.overall(worst.at_start(values))]
     with ThreadPoolExecutor(min(result.settings.threads or cores(), cores(), len(blocks))) as pool:
         while len(chances) <= last and chances[-1] < 1 - _ROUNDING and time.perf_counter() < until:
-            values = np.concatenate(list(pool.map(NodeBlock.backed_up, blocks, [values] * len(blocks))))
-            chances.append(float(game.belief @ worst.at_start(values)))
+            for _ in range(game.evader_speed):
+                values = np.concatenate(list(pool.map(NodeBlock.backed_up, blocks, [values] * len(blocks))))
+            chances.append(game.overall(worst.at_start(values)))
     return chances

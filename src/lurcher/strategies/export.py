@@ -13,7 +13,7 @@ from lurcher.games.pursuit.game import PursuitGame
 from lurcher.strategies.exports.completion import completed
 from lurcher.strategies.exports.cutting import cut
 from lurcher.strategies.moves import pursuit_only
-from lurcher.strategies.plans.fitting import fitted
+from lurcher.strategies.plans.fitting import fitted, unticked
 from lurcher.strategies.plans.plan import VERSIONS, Plan
 from lurcher.strategies.plans.worst_case import MAX_VALUES, WorstCase
 from lurcher.strategies.proof.margins import widened
@@ -43,17 +43,19 @@ def export_plan(result: Result, *, nodes: int | None = None, plan_version: int =
     is_whole, room = plan_version == 1, MAX_VALUES // 4 // len(game.vertices)
     plan = completed(game, plan_of(game, result.pursuer), int(min(MOST_SPELT_OUT, 3 * most, room)) * is_whole)
     value = result.lower
-    if len(plan) > most or (is_whole and not plan.is_whole.all()):
+    if len(unticked(plan, game.evader_speed)) > most or (is_whole and not plan.is_whole.all()):
         plan = cut(game, plan, int(min(most, 1.4 * len(plan))), is_whole)
         worst = WorstCase(game, fitted(game, plan))
-        value = widened(game, float(game.belief @ worst.at_start(worst.values())), 1.0)[0]
+        value = widened(game, game.overall(worst.at_start(worst.values())), 1.0)[0]
         if nodes is None and value < result.lower:
             message = (
                 f"version 1 cannot name every unit in all of this plan, so it earns {rounding.at_least(value, 1)} "
                 f"where the run's earns {rounding.at_least(result.lower, 1)}. --plan-version 2 keeps it whole"
             )
             warnings.warn(message, LurcherWarning, stacklevel=2)
-    return dataclasses.replace(plan, version=int(plan_version), value=value, site=_site(game))
+    return dataclasses.replace(
+        unticked(plan, game.evader_speed), version=int(plan_version), value=value, site=_site(game)
+    )
 
 
 def _site(game: PursuitGame) -> dict[str, Any]:

@@ -11,13 +11,17 @@ from lurcher.games.pursuit.board import FREE
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.stage import UNSEEN
 
+MAX_EPISODES = 10_000_000
 Seed = int | np.random.Generator | None
 Units = tuple[int, ...]
 Weighted = TypeVar("Weighted", bound=tuple)
 
 
 class Pursuer(Protocol):
-    """Each round: `move`, then `observe`. In a general game, moves are actions and `seen` is the observation."""
+    """Each round: `move`, then `observe`. In a general game, moves are actions and `seen` is the observation.
+
+    Against a fast evader, `observe` also follows each of the steps that she takes before his move.
+    """
 
     def reset(self, seen: Any = None, *, seed: Seed = None) -> None:
         """Begin a match. `seen` is her vertex, if he sees it at the start."""
@@ -30,7 +34,10 @@ class Pursuer(Protocol):
 
 
 class Evader(Protocol):
-    """Each round: `move`, then `observe`. In a general game, it is `observe(action, observation, next state)`."""
+    """Each step: `move`, then `observe`. In a general game, it is `observe(action, observation, next state)`.
+
+    Where she chooses her start, `choose(seed=...)` is asked for it first; without that method, chance picks.
+    """
 
     def reset(self, at: Any, *, seed: Seed = None) -> None:
         """Begin a match on this vertex, or in this state."""
@@ -40,6 +47,10 @@ class Evader(Protocol):
 
     def observe(self, *news: Any) -> None:
         """The game goes on, and the units went to these vertices."""
+
+
+def is_controller(player: Any) -> bool:
+    return all(callable(getattr(player, method, None)) for method in ("reset", "move", "observe"))
 
 
 def generator(seed: Seed) -> np.random.Generator:
@@ -90,6 +101,15 @@ def checked_move(game: PursuitGame, units: Units, move: Any, who: str = "the pur
     for origin, end in zip(units, to, strict=True):
         checked_step(game, origin, end, who)
     return to
+
+
+def checked_tick(game: PursuitGame, units: Units, move: Any, played: int) -> Units:
+    """Where the units are after one more step of hers, when she has taken so many."""
+    if (played + 1) % game.evader_speed == 0:
+        return checked_move(game, units, move)
+    if game.team_at(move, "the pursuer") != units:
+        raise InputError(f"the units must stay at {listed(game, units)} until her last step of the round")
+    return units
 
 
 def checked_sighting(game: PursuitGame, units: Units, seen: Any) -> int:

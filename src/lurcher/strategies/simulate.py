@@ -11,18 +11,18 @@ from lurcher.errors import InputError, suggest
 from lurcher.games.game import Game, whole_number
 from lurcher.games.general.game import StochasticGame
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.strategies.evaluate import BestReply, evaluate
-from lurcher.strategies.moves import pursuit_only
+from lurcher.strategies.evaders.best_reply import BestReply
+from lurcher.strategies.evaders.simple import FleeingEvader, MapEvader, RandomEvader
+from lurcher.strategies.evaluate import evaluate
+from lurcher.strategies.moves import MAX_EPISODES, is_controller, pursuit_only
 from lurcher.strategies.players.general import GeneralEvader, GeneralPursuer, RandomPlayer
 from lurcher.strategies.players.policy import PlanPolicy, PolicyPursuer
 from lurcher.strategies.players.referee import GeneralReferee, Generators, MapReferee, Trace
-from lurcher.strategies.players.simple_evaders import FleeingEvader, MapEvader, RandomEvader
 from lurcher.strategies.runs.result import Result
 from lurcher.strategies.runs.stored_game import difference
 from lurcher.strategies.unroll import plan_of, policy_of
 
 EVADERS = ("random", "flee", "best-reply")
-MAX_EPISODES = 10_000_000
 
 
 class Simulation(NamedTuple):
@@ -49,8 +49,8 @@ def simulate(
         traces: How many of the first matches to keep, round by round.
     """
     episodes, traces = whole_number("episodes", episodes, 1, MAX_EPISODES), whole_number("traces", traces, 0)
-    random = Generators(*np.random.default_rng(whole_number("the seed", seed, 0)).spawn(3))
-    referee = _referee(run, pursuer, evader)
+    random = Generators.of(seed)
+    referee, speed = _referee(run, pursuer, evader), (run.game if isinstance(run, Result) else run).ticks_a_round
     payoffs, kept = np.empty(episodes), []
     endings: Counter[str] = Counter()
     captures: Counter[int] = Counter()
@@ -59,7 +59,7 @@ def simulate(
         payoffs[episode] = trace.payoff
         endings[trace.ending] += 1
         if trace.ending == "captured":
-            captures[len(trace.rounds) - 1] += 1
+            captures[-((1 - len(trace.rounds)) // speed)] += 1
         if episode < traces:
             kept.append(trace)
     error = float(payoffs.std(ddof=1)) / math.sqrt(episodes) if episodes > 1 else 0.0
@@ -82,52 +82,54 @@ def _referee(run: Result | Game, pursuer: Any, evader: Any) -> MapReferee | Gene
     return _map_referee(pursuit_only(game, "simulating"), pursuer, evader)
 
 
+def evader_of(game: PursuitGame, evader: Any, pursuer: Any) -> Any:
+    """A controller, from one or from a name. A best reply is to this pursuer."""
+    if not isinstance(evader, str):
+        return _ready(game, evader, "evader")
+    if evader not in EVADERS:
+        raise InputError(f"unknown evader {evader!r}. {suggest(evader, EVADERS)}")
+    if evader == "best-reply":
+        return evaluate(game, pursuer).evader
+    return RandomEvader(game) if evader == "random" else FleeingEvader(game)
+
+
 def _map_referee(game: PursuitGame, pursuer: Any, evader: Any) -> MapReferee:
-    is_own = _is_controller(pursuer) and not isinstance(pursuer, PolicyPursuer)
-    if isinstance(evader, str):
-        if evader not in EVADERS:
-            raise InputError(f"unknown evader {evader!r}. {suggest(evader, EVADERS)}")
-        if evader == "best-reply":
-            return _open_play(game, evaluate(game, pursuer).evader)
-        evader = RandomEvader(game) if evader == "random" else FleeingEvader(game)
-    evader = _ready(game, evader, "evader")
+    is_own, is_named = is_controller(pursuer) and not isinstance(pursuer, PolicyPursuer), isinstance(evader, str)
+    evader = evader_of(game, evader, pursuer)
+    if type(evader) is BestReply and (is_named or _is_answered(game, pursuer, evader)):
+        return _open_play(game, evader)
     if is_own:
         return MapReferee(game, _ready(game, pursuer, "pursuer"), evader)
-    policy = policy_of(game, pursuer)
-    if isinstance(evader, BestReply):
-        try:
-            is_answered = plan_of(game, PolicyPursuer(policy)) == evader.plan
-        except InputError:  # too large to be a plan, so not hers
-            is_answered = False
-        if is_answered:
-            return _open_play(game, evader)
-    return MapReferee(game, PolicyPursuer(policy), evader)
+    return MapReferee(game, PolicyPursuer(policy_of(game, pursuer)), evader)
+
+
+def _is_answered(game: PursuitGame, pursuer: Any, reply: BestReply) -> bool:
+    try:
+        return plan_of(game, pursuer) == reply.plan
+    except InputError:  # no plan, or too large to be one, so not hers
+        return False
 
 
 def _open_play(game: PursuitGame, reply: BestReply) -> MapReferee:
-    """He plays the plan that she answers, and she sees its node before every round."""
+    """He plays the plan that she answers, and she sees its node before every step."""
     pursuer = PolicyPursuer(PlanPolicy(game, reply.plan))
-    return MapReferee(game, pursuer, reply, before_round=lambda: reply.peek(pursuer._state.node))
+    return MapReferee(game, pursuer, reply, before_tick=lambda: reply.peek(pursuer._state.node))
 
 
 def _general_player(game: StochasticGame, player: Any, first: bool) -> Any:
     if isinstance(player, str) and player in ("random", "random-walk"):
         return RandomPlayer(game, first)
     role = "pursuer" if first else "evader"
-    if not _is_controller(player):
+    if not is_controller(player):
         raise InputError(
             f'in a general game the {role} is the solved one, "random" or a controller; got {player!r:.60}'
         )
     return _ready(game, player, role)
 
 
-def _is_controller(player: Any) -> bool:
-    return all(callable(getattr(player, method, None)) for method in ("reset", "move", "observe"))
-
-
 def _ready(game: Game, player: Any, role: str) -> Any:
     """A user's controller as it is, or a copy of one of ours, which leaves a match in progress undisturbed."""
-    if not _is_controller(player) or isinstance(player, type):
+    if not is_controller(player) or isinstance(player, type):
         raise InputError(f"the {role} must be an object with reset, move and observe; got {player!r:.60}")
     if not isinstance(player, MapEvader | PolicyPursuer | GeneralEvader | GeneralPursuer):
         return player

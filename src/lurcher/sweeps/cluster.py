@@ -18,7 +18,7 @@ _MEMORY_SHARE = 0.7  # of a worker's own limit; Dask pauses a worker at 0.8
 
 
 def run(
-    portable: str, jobs: list[Job], settings: Settings, scheduler: Any, notice: Callable[[str], None]
+    portable: str, jobs: list[Job], settings: Settings, scheduler: Any, notice: Callable[..., None]
 ) -> Generator[tuple[Job, Solved | Failure], None, None]:
     """Each job with its outcome, as they end."""
     distributed = require("distributed", "dask", "A sweep on a Dask cluster")
@@ -27,7 +27,7 @@ def run(
         client = scheduler if given else cleanup.enter_context(contextlib.closing(_connect(distributed, scheduler)))
         slots = sum(client.nthreads().values())
         pace = f"{slots} at a time" if slots else "as soon as it has a worker"
-        notice(f"Solving on the Dask cluster, {pace}.")
+        notice(f"Solving on the Dask cluster, {pace}.", once=True)
 
         wanted = distributed.Event(f"lurcher-sweep-{uuid.uuid4().hex}", client)
         wanted.set()

@@ -11,9 +11,15 @@ from lurcher.settings import Progress, Settings
 from lurcher.solve import solve
 
 
+class Placement(NamedTuple):
+    start: tuple[int, ...]
+    sensors: tuple[int, ...]
+
+
 class Job(NamedTuple):
     start: tuple[int, ...]  # indices into the map's vertices, rising
     discount: float
+    sensors: tuple[int, ...] = ()  # beside those of the rules, rising
 
 
 class Solved(NamedTuple):
@@ -48,6 +54,7 @@ def solve_job(
             rules[name] = Distance(rules[name][0], bits.reshape(len(graph), -1).astype(bool))
     # Whoever started the sweep has been warned about the map already.
     warnings.filterwarnings("ignore", "the map is disconnected", LurcherWarning)
+    rules["sensors"] += job.sensors
     try:
         game = PursuitGame(graph, list(job.start), discount=job.discount, **rules)
         result = solve(game, **dataclasses.asdict(settings), progress=progress)

@@ -32,11 +32,11 @@ def share_out(settings: Settings, workers: int | None, games: int) -> tuple[int,
 
 
 def run(
-    portable: str, jobs: list[Job], settings: Settings, workers: int | None, notice: Callable[[str], None]
+    portable: str, jobs: list[Job], settings: Settings, workers: int | None, notice: Callable[..., None]
 ) -> Generator[tuple[Job, Solved | Failure], None, None]:
     """Each job with its outcome, as they end."""
     count, settings = share_out(settings, workers, len(jobs))
-    notice(f"Solving on this machine, {count} at a time.")
+    notice(f"Solving on this machine, {count} at a time.", once=True)
     replies: queue.Queue[tuple[_Worker, str, Any]] = queue.Queue()
     waiting, pool = deque(jobs), set[_Worker]()
     losses: Counter[Job | None] = Counter()  # None counts those lost in a row before they were ready

@@ -33,8 +33,8 @@ def main() -> None:
         solve(PursuitGame(nx.complete_graph(3)), gap=0.1, threads=1, notice=lambda text: reply("notice", text))
     reply("ready")
     while True:
-        start, discount = requests.get()
-        outcome = solve_job(portable, Job(tuple(start), discount), settings)
+        start, discount, sensors = requests.get()
+        outcome = solve_job(portable, Job(tuple(start), discount, tuple(sensors)), settings)
         reply("failure" if isinstance(outcome, Failure) else "solved", outcome)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.pursuit.rules import CAUGHT, ESCAPED
+from lurcher.games.pursuit.rules import ESCAPED
 from lurcher.native.arena import Arena
 from lurcher.native.records import Ints, Reals, ShortInts
 from lurcher.ragged import Ints as IntArray, owners
@@ -52,7 +52,7 @@ class RouteFinder:
             ),
             allowance=tuning.LEAST_ALLOWANCE,
             inward=self._bits(steps.T),
-            zone=self._bits(board.zones == CAUGHT),
+            zone=self._bits(board.catches),
             exits=self._bits(~board.in_play),
             key=arena.ints(np.random.default_rng(0).integers(2**62, size=board.size)),
             weight=arena.array(Reals, board.size),
@@ -99,7 +99,10 @@ class RouteFinder:
         beam.inside = int(
             np.searchsorted(sums := np.cumsum(belief), random.random() * sums[-1], side="right").clip(0, size - 1)
         )
-        beam.largest, beam.longest = int(tuning.POCKET * size), min(self.longest, visit.left)
+        beam.largest, beam.longest = (
+            int(tuning.POCKET * size),
+            min(self.longest, (visit.left + visit.phase) // self._game.evader_speed),
+        )
         beam.patience = tuning.POCKET_PATIENCE
         hers = belief > 0 if random.random() < 0.5 else self._game.board.fates(visit.at.view(visit.units)) < ESCAPED
         return self._run(visit.at.view(visit.units), hers, tuning.POCKET_WIDTH, self.draw_weights(random))
@@ -131,7 +134,7 @@ class RouteFinder:
 
 def first_sure_route(game: PursuitGame) -> IntArray | None:
     """The shortest that a few narrow beams find, at the start of a solve."""
-    if game.horizon == 0 or game.board.size >= tuning.QUICK_VERTICES:
+    if game.horizon == 0 or game.miss or game.board.size >= tuning.QUICK_VERTICES:
         return None
     arena, random = Arena(), np.random.default_rng(0)
     finder = RouteFinder(game, pack_board(arena, game.board), tuning.QUICK_WIDTH)

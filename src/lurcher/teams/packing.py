@@ -1,15 +1,17 @@
 """The board and each thread's scratch space, laid out for the kernels."""
 
+import numpy as np
 from scipy import sparse
 
-from lurcher.games.pursuit.board import Board
-from lurcher.games.pursuit.rules import CAUGHT, SEEN
+from lurcher.games.pursuit.board import FAR, Board
+from lurcher.games.pursuit.rules import SEEN
 from lurcher.native.arena import Arena
 from lurcher.native.loops import short_padded
 from lurcher.native.records import Ints, Reals, ShortInts, ShortReals
 from lurcher.ragged import owners
 from lurcher.teams import tuning
 from lurcher.teams.kernels.records import (
+    NO_DEADLINE,
     Column,
     Columns,
     MatrixGame,
@@ -25,7 +27,7 @@ from lurcher.teams.kernels.records import (
 
 
 def pack_board(arena: Arena, board: Board) -> PackedBoard:
-    caught, seen = (sparse.csr_array(board.zones == fate) for fate in (CAUGHT, SEEN))
+    caught, seen = sparse.csr_array(board.catches), sparse.csr_array(board.zones == SEEN)
     return arena.record(
         PackedBoard,
         size=board.size,
@@ -39,6 +41,10 @@ def pack_board(arena: Arena, board: Board) -> PackedBoard:
         seen_start=arena.ints(seen.indptr),
         seen=arena.filled(ShortInts, seen.indices),
         in_play=arena.filled(ShortReals, board.in_play),
+        miss=board.miss,
+        exit_distance=arena.filled(
+            ShortInts, np.where(board.exit_distance < FAR, board.exit_distance.astype(int), NO_DEADLINE)
+        ),
     )
 
 
@@ -84,7 +90,8 @@ def new_worker(arena: Arena, shared: Shared, board: Board, depth: int, seed: int
         sources=arena.array(ShortInts, width + 1),
         **arena.arrays(ShortInts, units, "goal to"),
         **arena.arrays(Ints, units + 1, "farthest trail_index trail_free displaced gain_start"),
-        **arena.arrays(Ints, kinds, "able passable stamps keys"),
+        **arena.arrays(Ints, kinds, "passable stamps keys"),
+        able=arena.array(Ints, board.size * board.evader_speed),
         **arena.arrays(Reals, units * degree, "gain best_gain"),
         gain_end=arena.array(Ints, units * degree),
         **arena.arrays(ShortReals, kinds, "landing landed hidden worth nudge nudged alpha"),

@@ -30,6 +30,7 @@ WHOLE_PARTY, SECOND_PARTY, ANYWHERE, HASTY = 0.6, 0.4, 0.3, 0.6  # the chances o
 JOINING, SAMPLES = 0.3, 50  # the share of trips that lead to a stored node, and how many nodes are considered
 KNOWN, MEMORABLE = 1 << 15, 0.3  # they are drawn from this many that lately followed a move of this chance
 FOCUSED, FOCUS, FIRST_FOCUS, FOCUS_RADIUS = 0.5, 0.06, 3.0, 5.0  # as for trips, for following only a part of her
+CHOOSING = 0.7  # if she chooses her start, the share of walks in which she does; the others are dealt one
 GROWTH, WHOLE_TEAM = 0.08, 0.2  # the share of the budget over which the team grows, and of walks that take it all
 
 # Routes. Wider beams find shorter routes, and clear maps that narrow ones cannot.

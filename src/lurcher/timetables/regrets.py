@@ -18,7 +18,12 @@ _FLOOR = 1e-12  # keeps chances defined, and products clear of the slow numbers 
 class Duel(Record):
     size: int
     steps: int
-    rounds: int
+    rounds: int  # ticks, of which the units move in every `speed`th
+    speed: int
+    chooses: int
+    allowed: ShortReals  # per vertex, if she chooses her start
+    start_regret: ShortReals
+    start_cost: ShortReals
     step_start: Ints
     step_end: ShortInts
     met_start: Ints  # per step of a unit: the steps of hers that it meets, and how much each counts
@@ -79,6 +84,7 @@ def _answer_her(duel: Duel) -> None:
     short_clear(later, duel.size)
     for played in range(duel.rounds - 1, -1, -1):
         row = played * duel.steps
+        is_still = duel.speed > 1 and (played + 1) % duel.speed != 0
         regret, chance, exposed = duel.his_regret + row, duel.his_chance + row, duel.exposed + row
         for vertex in range(duel.size):
             expected = total = value = 0.0
@@ -86,6 +92,7 @@ def _answer_her(duel: Duel) -> None:
                 earned = later[end[step]]
                 for pair in range(duel.met_start[step], duel.met_start[step + 1]):
                     earned += duel.met_count[pair] * exposed[duel.met_step[pair]]
+                earned = -1.0 if is_still and end[step] != vertex else earned
                 reward[step], expected = earned, expected + chance[step] * earned
             for step in range(start[vertex], start[vertex + 1]):
                 gain = reward[step] - expected
@@ -143,11 +150,28 @@ def _answer_him(duel: Duel) -> None:
         now, later = later, now
     for at in range(0, duel.size * COURSES, COURSES):
         cost = load(later + at) + load(duel.first_cost + at)
+        duel.start_cost[at // COURSES] = lane_sum(load(duel.first_chance + at) * cost)
         gain = lane_sum(load(duel.first_chance + at) * cost) - cost
         kept = at_least(load(duel.first_regret + at) + gain, 0.0)
         liking = at_least(kept + gain, _FLOOR)
         store(duel.first_regret + at, kept)
         store(duel.first_chance + at, liking / lane_sum(liking))
+
+
+@kernel
+def _choose_start(duel: Duel) -> None:
+    expected = mass = total = 0.0
+    for vertex in range(duel.size):
+        expected, mass = expected + duel.belief[vertex] * duel.start_cost[vertex], mass + duel.belief[vertex]
+    for vertex in range(duel.size if mass else 0):
+        gain = expected / mass - duel.start_cost[vertex]
+        kept = duel.start_regret[vertex] = (
+            duel.start_regret[vertex] + gain + abs(duel.start_regret[vertex] + gain)
+        ) / 2
+        duel.belief[vertex] = ((kept + gain + abs(kept + gain)) / 2 + _FLOOR) * duel.allowed[vertex]
+        total += duel.belief[vertex]
+    for vertex in range(duel.size if mass else 0):
+        duel.belief[vertex] /= total
 
 
 @entry_point
@@ -159,3 +183,5 @@ def iterate(address: int, times: int) -> None:
         _answer_her(duel)
         _send_him(duel)
         _answer_him(duel)
+        if duel.chooses:
+            _choose_start(duel)

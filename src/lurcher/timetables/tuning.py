@@ -7,3 +7,6 @@ FADED = 0.03  # courses end before the discount has fallen to this share of what
 UNUSED = 0.02  # the share of her that may lie beyond the next attempt's lengths, at either end
 MOST_STEPS = 1_500_000  # rounds times steps, at 200 bytes each; more allow longer courses on large maps
 SLICE = 2e7  # effort between two looks at the clock
+
+
+WATCHED_ITERATIONS, WATCHED_SHARE = 1500, 0.5  # for a course against units that see it, and the most of the budget

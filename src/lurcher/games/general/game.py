@@ -122,7 +122,12 @@ class StochasticGame(Game):
 
     def is_position(self, position: Position) -> bool:
         place = position.place
-        return len(place) == 1 and 0 <= place[0] < len(self.members) and self.is_round(position.left)
+        return (
+            len(place) == 1
+            and not position.phase
+            and 0 <= place[0] < len(self.members)
+            and self.is_round(position.left)
+        )
 
     def describe_place(self, place: tuple[int, ...]) -> str:
         return f"partition {place[0]}"

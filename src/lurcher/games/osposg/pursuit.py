@@ -2,6 +2,7 @@
 
 This works from the board alone and merges no symmetric positions, so a solver that reads the result also checks
 our stage tables. A partition is a position, and its states are the vertices on which she is still in play.
+Each step of hers is a round of the model. A guard is paid 1 at the start, and pays it back if she escapes.
 """
 
 import math
@@ -12,7 +13,7 @@ import numpy as np
 
 from lurcher.games.general.model import Model, Names, check_size, checked
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.pursuit.rules import CAUGHT, ESCAPED, SEEN
+from lurcher.games.pursuit.rules import ESCAPED, SEEN
 from lurcher.ragged import Floats, Ints
 
 _END = 0  # the state, partition, action, reply and observation of a game that is over
@@ -29,8 +30,8 @@ class _Arrival(NamedTuple):
     state: Ints
 
 
-def pursuit_model(game: PursuitGame) -> tuple[Model, int | None]:
-    """A model with the game's value under its own discount, and the horizon to play them with."""
+def pursuit_model(game: PursuitGame) -> tuple[Model, float, int | None]:
+    """A model with the game's value, and the discount and the horizon to play it with."""
     return _Builder(game).build()
 
 
@@ -44,76 +45,88 @@ class _Builder:
         self.options: list[Ints] = [np.array([[_END, _END]])]
         self.moves = [(_END, _END)]
         self.transitions: list[Ints] = [np.full((1, 5), _END)]
+        self.chances: list[Floats] = [np.ones(1)]
         self.rewarded: list[Ints] = [np.empty((0, 3), int)]
-        self.arrivals: dict[Units, _Arrival] = {}
-        self.waiting: deque[tuple[Units, int]] = deque()  # with the rounds it takes to get there
+        self.rewards: list[Floats] = [np.empty(0)]
+        self.arrivals: dict[tuple[Units, int], _Arrival] = {}  # by position and phase
+        self.waiting: deque[tuple[Units, int]] = deque()  # with the ticks it takes to get there
+        self.speed, self.discount = game.evader_speed, game.discount ** (1 / game.evader_speed)
         self.size = 0
 
-    def build(self) -> tuple[Model, int | None]:
-        game = self.game
+    def build(self) -> tuple[Model, float, int | None]:
+        game, ticks = self.game, self.game.ticks(self.game.horizon)
         first = self.arrival(tuple(sorted(game.team)), 0)
         while self.waiting:
-            self.add_round(*self.waiting.popleft())
-        if (first.observation[game.belief > 0] == _NOTHING).all() and game.discount:
+            self.add_tick(*self.waiting.popleft())
+        is_quiet = (first.observation == _NOTHING) & (self.board.survival(game.team) == 1)
+        if is_quiet[game.belief > 0].all() and game.discount and not (game.evader_chooses or self.board.is_guarded):
             # The format does not discount its first round, and a pursuit game does.
             playing = first.state != _END
-            return self.model(first.state[playing][0], game.belief[playing], game.discount), game.horizon
+            return self.model(first.state[playing][0], game.belief[playing], self.discount), self.discount, ticks
         start, belief = self.add_opening(first)
-        return self.model(start, belief, 1.0), None if game.horizon is None else game.horizon + 1
+        return self.model(start, belief, 1.0), self.discount, None if ticks is None else ticks + 1
 
-    def arrival(self, units: Units, rounds: int) -> _Arrival:
-        if units not in self.arrivals:
+    def arrival(self, units: Units, ticks: int) -> _Arrival:
+        if (key := (units, ticks % self.speed)) not in self.arrivals:
             fates = self.board.fates(units)
-            playing = (fates < ESCAPED) & (rounds != self.game.horizon)
+            playing = (fates < ESCAPED) & (ticks != self.game.ticks(self.game.horizon))
             observation = np.where(fates == SEEN, 2 + np.arange(len(fates)), _NOTHING)
             state = len(self.partition) + np.cumsum(playing) - 1
-            self.arrivals[units] = _Arrival(np.where(playing, observation, _END), np.where(playing, state, _END))
+            self.arrivals[key] = _Arrival(np.where(playing, observation, _END), np.where(playing, state, _END))
             if playing.any():
-                self.add_partition(units, np.flatnonzero(playing))
-                self.waiting.append((units, rounds))
-        return self.arrivals[units]
+                self.add_partition(*key, np.flatnonzero(playing))
+                self.waiting.append((units, ticks))
+        return self.arrivals[key]
 
-    def add_partition(self, units: Units, vertices: Ints) -> None:
+    def add_partition(self, units: Units, phase: int, vertices: Ints) -> None:
         """Its transitions are counted now, long before they are made, so that a refusal comes quickly."""
-        stacks = Counter(units).items()
+        stacks = Counter(units if phase == self.speed - 1 else ()).items()
         moves = math.prod(math.comb(int(self.degree[vertex]) + count - 1, count) for vertex, count in stacks)
         self.size += moves * int(self.degree[vertices].sum())
         check_size(self.size, advice=_ADVICE)
-        where = self.label(units)
+        where = self.label(units) + f"+{phase}" * (phase > 0)
         self.state_names += [f"{where}|{self.labels[vertex]}" for vertex in vertices]
         self.partition += [self.partition[-1] + 1] * len(vertices)
 
-    def add_round(self, units: Units, rounds: int) -> None:
-        board, here = self.board, self.arrivals[units].state
+    def add_tick(self, units: Units, ticks: int) -> None:
+        board, here, to_come = self.board, self.arrivals[units, ticks % self.speed].state, (-1 - ticks) % self.speed
         origins = np.repeat(np.arange(board.size), self.degree)
         playing = here[origins] != _END
         origins, ends = origins[playing], board.step_end[playing]
         states, replies = here[origins], 1 + ends
         self.options.append(np.column_stack([states, replies]))
-        for to in board.joint_moves(units):
+        for to in [units] if to_come else board.joint_moves(units):
             action = self.actions.setdefault(to, len(self.actions))
             self.moves.append((self.partition[states[0]], action))
-            there = self.arrival(tuple(sorted(to)), rounds + 1)
-            rows = np.column_stack(
-                [states, np.full_like(states, action), replies, there.observation[ends], there.state[ends]]
-            )
-            caught = board.step_fates(units, to)[playing] == CAUGHT
-            rows[caught, 3:] = _END
-            self.transitions.append(rows)
-            self.rewarded.append(rows[caught, :3])
+            there = self.arrival(tuple(sorted(to)), ticks + 1)
+            survival = board.step_survival(np.array([units]), np.array([to]))[0, playing]
+            # A capture is worth what it would be at the end of its round.
+            reward = -survival * ~board.in_play[ends] if board.is_guarded else (1 - survival) * self.discount**to_come
+            plays = np.column_stack([states, np.full_like(states, action), replies])
+            self.add_plays(plays, there, ends, survival, reward)
+
+    def add_plays(self, plays: Ints, there: _Arrival, ends: Ints, survival: Floats, reward: Floats) -> None:
+        """Each play is a state, an action and a reply."""
+        going = survival * (there.state[ends] != _END)
+        onward = np.column_stack([plays, there.observation[ends], there.state[ends]])
+        self.transitions += [onward[going > 0], np.pad(plays, [(0, 0), (0, 2)], constant_values=_END)[going < 1]]
+        self.chances += [going[going > 0], 1 - going[going < 1]]
+        self.rewarded.append(plays[reward != 0])
+        self.rewards.append(reward[reward != 0])
 
     def add_opening(self, first: _Arrival) -> tuple[int, Floats]:
         """A round before the first, in which nobody moves and she is captured, escapes or is seen where she starts."""
-        vertices = np.flatnonzero(self.game.belief)
-        states, idle = len(self.partition) + np.arange(len(vertices)), np.full(len(vertices), _END)
-        self.state_names += [f"start|{self.labels[vertex]}" for vertex in vertices]
-        self.partition += [self.partition[-1] + 1] * len(vertices)
-        self.options.append(np.column_stack([states, idle]))
+        game, vertices, state = self.game, np.flatnonzero(self.game.belief), len(self.partition)
+        idle, chooses = np.full(len(vertices), _END), game.evader_chooses
+        states, replies = (idle + state, 1 + vertices) if chooses else (state + np.arange(len(vertices)), idle)
+        self.state_names += ["start"] if chooses else [f"start|{self.labels[vertex]}" for vertex in vertices]
+        self.partition += [self.partition[-1] + 1] * (len(self.state_names) - state)
+        self.options.append(np.column_stack([states, replies]))
         self.moves.append((self.partition[-1], _END))
-        rows = np.column_stack([states, idle, idle, first.observation[vertices], first.state[vertices]])
-        self.transitions.append(rows)
-        self.rewarded.append(rows[self.board.fates(self.game.team)[vertices] == CAUGHT, :3])
-        return states[0], self.game.belief[vertices]
+        survival = self.board.survival(game.team)[vertices]
+        reward = 1 - survival * (~self.board.in_play[vertices] | (not self.board.is_guarded))
+        self.add_plays(np.column_stack([states, idle, replies]), first, vertices, survival, reward)
+        return state, np.ones(1) if chooses else game.belief[vertices]
 
     def model(self, first_state: int, belief: Floats, prize: float) -> Model:
         sightings = [f"seen:{label}" for label in self.labels] * (not self.board.is_blind)
@@ -131,9 +144,9 @@ class _Builder:
             options=np.concatenate(self.options),
             moves=np.array(self.moves),
             transitions=transitions,
-            chances=np.ones(len(transitions)),
+            chances=np.concatenate(self.chances),
             rewarded=rewarded,
-            rewards=np.full(len(rewarded), prize),
+            rewards=prize * np.concatenate(self.rewards),
             start=self.partition[first_state],
             belief=belief,
         )

@@ -35,18 +35,18 @@ def write_game(game: Game, path: FilePath) -> None:
 def _endless(game: Game) -> tuple[Model, float]:
     """An equivalent game that the format can hold: no horizon, and a discount strictly between 0 and 1."""
     if isinstance(game, PursuitGame):
-        model, horizon = pursuit_model(game)
+        model, own, horizon = pursuit_model(game)
     elif isinstance(game, StochasticGame):
-        model, horizon = game.model, game.horizon
+        model, own, horizon = game.model, game.discount, game.horizon
     else:
         raise InputError(f"write_game needs a game first and then a path; got {type(game).__name__}")
-    if game.discount == 0:
+    if own == 0:
         horizon = 0 if horizon == 0 else 1
     if horizon is None:
-        return model, game.discount
+        return model, own
     # In place of 0 or 1: a discount whose undoing makes no reward more than e times larger.
-    discount = game.discount if 0 < game.discount < 1 else 1 - 1 / max(horizon, 2)
-    model = unrolled(model, horizon, game.discount / discount)
+    discount = own if 0 < own < 1 else 1 - 1 / max(horizon, 2)
+    model = unrolled(model, horizon, own / discount)
     check_size(len(model.transitions))
     return model, discount
 

@@ -14,7 +14,7 @@ from lurcher.errors import InputError
 from lurcher.games.pursuit import rules
 from lurcher.games.pursuit.measures import Distance
 from lurcher.games.pursuit.rules import ALWAYS_STORED, CAUGHT, ESCAPED, PLACES, RULES, SEEN, Rules
-from lurcher.ragged import Ints
+from lurcher.ragged import Floats, Ints
 
 FREE = -1  # in place of a vertex in a team: a unit that is not relied on
 MAX_LISTED_MOVES = 100_000
@@ -68,6 +68,27 @@ class Board(Rules):
     def zones(self) -> Ints:
         return rules.zones(self, self._within)
 
+    @cached_property
+    def catches(self) -> np.ndarray:
+        """By [a unit's vertex, her vertex], whether that unit captures her unless it misses."""
+        return self._within("reach")
+
+    @cached_property
+    def can_wait(self) -> np.ndarray:
+        return np.array([vertex in ends for vertex, ends in enumerate(self.steps)])
+
+    @property
+    def is_guarded(self) -> bool:
+        return self.goal == "guard"
+
+    @cached_property
+    def exit_distance(self) -> Ints:
+        return self.distance[:, sorted(self.exits)].min(axis=1, initial=FAR)
+
+    def doomed(self, ticks: int | None) -> np.ndarray:
+        """If he guards, the vertices too far from any exit for this many steps, where she is as good as captured."""
+        return self.exit_distance > min(ticks or 0, FAR - 1) if self.is_guarded else np.zeros(self.size, bool)
+
     def _within(self, name: str) -> np.ndarray:
         return self.near[name] if name in self.near else self.distance <= min(vars(self)[name], self.size)
 
@@ -97,9 +118,26 @@ class Board(Rules):
     def step_number(self, origin: int, end: int) -> int:
         return int(self.step_start[origin]) + self.steps[origin].index(end)
 
-    def judge(self, units: Sequence[int], to: Sequence[int], origin: int, end: int) -> int:
-        """Her fate after a round. At the start, nobody has moved."""
-        return CAUGHT if (origin, end) in self.passing(units, to) else max(self.zones.item(unit, end) for unit in to)
+    def judge(
+        self, units: Sequence[int], to: Sequence[int], origin: int, end: int, luck: np.random.Generator | None = None
+    ) -> int:
+        """Her fate after one step of hers. At the start, nobody has moved. `luck` decides the misses."""
+        tries = self.passings(units, to).count((origin, end)) + sum(self.catches.item(unit, end) for unit in to)
+        if tries and (not self.miss or (luck or np.random.default_rng()).random() >= self.miss**tries):
+            return CAUGHT
+        return max(self.zones.item(unit, end) for unit in to)
+
+    def survival(self, teams: Any) -> Floats:
+        """Her chance of not being captured on each vertex, for one team or for one in each row."""
+        return self._misses[sum(self._catches_and_none[units] for units in np.transpose(teams))]
+
+    def step_survival(self, at: Ints, to: Ints) -> Floats:
+        """The same by [move, her step], from rows of units."""
+        survival, passed = self.survival(to)[:, self.step_end], self.passed_step[at, to] if self.passes else None
+        for steps, ends in zip(passed.T, to.T, strict=True) if passed is not None else ():
+            moves = np.flatnonzero((steps >= 0) & ~self.catches[ends, self.step_end[steps]])
+            survival[moves, steps[moves]] *= self.miss
+        return survival
 
     def fates(self, teams: Any) -> Ints:
         """Her fate on each vertex, for one team or for one in each row. A unit may be `FREE`."""
@@ -135,6 +173,13 @@ class Board(Rules):
         passes = self.passes
         return {passes[step] for step in zip(units, to, strict=True) if step in passes} if passes else set()
 
+    def passings(self, units: Sequence[int], to: Sequence[int]) -> list[Step]:
+        """The same in order. Where units can miss, each is listed for every unit that has only this chance at her."""
+        if not self.miss:
+            return sorted(self.passing(units, to))
+        passed = ((self.passes.get(step), step[1]) for step in zip(units, to, strict=True))
+        return sorted(hers for hers, unit in passed if hers and not self.catches[unit, hers[1]])
+
     def passable(self, units: Sequence[int]) -> set[Step]:
         """Her steps that she is free to take, and that some move captures on the way."""
         steps = {self.passes.get((unit, end)) for unit in units for end in self.steps[unit]}
@@ -153,6 +198,15 @@ class Board(Rules):
     @cached_property
     def _zones_and_none(self) -> Ints:
         return np.vstack([self.zones, np.zeros_like(self.zones[:1])])
+
+    @cached_property
+    def _catches_and_none(self) -> Ints:
+        return np.vstack([self.catches, np.zeros_like(self.catches[:1])]).astype(np.uint8)
+
+    @cached_property
+    def _misses(self) -> Floats:
+        """The chance that so many units all miss."""
+        return np.cumprod([1.0, *[self.miss] * 255]).astype(float)
 
     def _at_least(self, fate: int, units: Iterable[int]) -> frozenset[int]:
         return frozenset().union(*map(self._zone_sets[fate].__getitem__, units))

@@ -6,14 +6,14 @@ rounds, then after any move of his she has a step that is good for T - 1. So has
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lurcher.games.pursuit import front
 from lurcher.games.pursuit.board import FAR, Board
-from lurcher.games.pursuit.rules import CAUGHT
-from lurcher.ragged import Ints
+from lurcher.ragged import Floats, Ints
 
 NEVER = FAR
 _WORK_PER_ROUND = 50_000_000  # entries touched; the chase is skipped on anything larger
@@ -34,8 +34,26 @@ class Evasion:
     def __init__(self, board: Board, units: int, group: Ints) -> None:
         self._board, self._units, self._group = board, units, group
 
-    def first_risk(self, units: tuple[int, ...]) -> Ints:
-        """For each vertex she may land on in round 1, the first round in which she can be captured."""
+    def first_risk(self, units: tuple[int, ...], phase: int = 0) -> Ints:
+        """For each vertex that she may land on now, the first round in which she can be captured. This one is 1."""
+        board = self._board
+        if board.evader_speed == 1:
+            return self._slow_risk(units)
+        risks = np.minimum(front.first_risks(board, self.moves_to(units), phase), NEVER).astype(np.int16)
+        if not board.can_wait.all():
+            return risks
+        # She can also wait for the last step of each round, and be as slow as the units.
+        slow = self._slow_risk(units)
+        if phase < board.evader_speed - 1:
+            slow = np.where(board.catches[list(units)].any(axis=0), 1, best_steps(board, units, slow, 1))
+        return np.maximum(risks, slow)
+
+    def moves_to(self, units: tuple[int, ...]) -> Floats:
+        """For each vertex, fewer moves than this bring no unit near enough to capture there."""
+        moves = self.threats[list(units)].min(axis=0)
+        return np.where(moves == NEVER, np.inf, moves)
+
+    def _slow_risk(self, units: tuple[int, ...]) -> Ints:
         chase, settled = self.chase
         if chase is None:
             return self._run_and_hide(units)
@@ -47,7 +65,7 @@ class Evasion:
         work = board.size**units * len(board.step_end) * (units + 1)
         if work > _WORK_PER_ROUND or units > 16:
             return Chase(None, False)
-        uncaught = ~self._near(board.zones == CAUGHT)
+        uncaught = ~self._near(board.catches)
         occupied = self._near(np.eye(board.size, dtype=bool)) if board.passes else None
         free, rounds = uncaught, np.ones(uncaught.shape, np.int16)
         for _ in range(min(_WORK_IN_ALL // work, NEVER - 2)):
@@ -99,7 +117,7 @@ class Evasion:
     def _run_and_hide(self, units: tuple[int, ...]) -> Ints:
         """She stays, or runs to a refuge that she reaches first; then no unit can cut her off on the way."""
         arrival = self.threats[list(units)].min(axis=0)
-        hiding = np.where(self._is_exit, NEVER, arrival * self._can_wait).astype(np.int16)
+        hiding = np.where(self._is_exit, NEVER, arrival * self._board.can_wait).astype(np.int16)
         staying = np.where(arrival > 1, np.maximum(hiding, 2), 1)
         refuges, run = self.refuges, self._runs
         running = np.where(run < arrival[refuges], np.maximum(hiding[refuges], run + 1), 1)
@@ -114,17 +132,13 @@ class Evasion:
                 np.int16
             )
         # The threat spreads along her edges too, or a unit could cut off her run from afar.
-        by_vertex = np.ascontiguousarray(np.where(board.zones.T == CAUGHT, 0, NEVER), np.int16)
+        by_vertex = np.ascontiguousarray(np.where(board.catches.T, 0, NEVER), np.int16)
         origins = [np.flatnonzero(column) for column in (board.distance == 1).T]
         return _spread(np.ascontiguousarray(_spread(by_vertex, origins).T), list(map(np.array, board.steps)))
 
     @cached_property
     def _is_exit(self) -> Flags:
         return np.isin(np.arange(self._board.size), list(self._board.exits))
-
-    @cached_property
-    def _can_wait(self) -> Flags:
-        return np.array([vertex in steps for vertex, steps in enumerate(self._board.steps)])
 
     @cached_property
     def _runs(self) -> Ints:
@@ -143,6 +157,14 @@ class Evasion:
             chosen += orbit.tolist()
             apart = np.minimum(apart, distance[:, orbit].min(axis=1))
         return np.array(chosen)
+
+
+def best_steps(board: Board, units: tuple[int, ...], merits: Any, if_passed: float | None) -> Any:
+    """For each vertex, the best merit that a step from it lands on. One that a unit could pass has only `if_passed`."""
+    merits = merits[board.step_end]
+    if if_passed is not None:
+        merits[[board.step_number(*step) for step in board.passable(units)]] = if_passed
+    return np.maximum.reduceat(merits, board.step_start[:-1])
 
 
 def _spread(rounds: Ints, sources: Sequence[Ints]) -> Ints:

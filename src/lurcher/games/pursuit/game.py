@@ -17,11 +17,11 @@ from lurcher.errors import InputError, LurcherWarning, suggest
 from lurcher.games.game import Extent, Game, whole_number
 from lurcher.games.pursuit.board import FAR, MAX_LISTED_MOVES, Board
 from lurcher.games.pursuit.evasion import NEVER
-from lurcher.games.pursuit.measures import checked_range, round_seconds, timing
-from lurcher.games.pursuit.rules import CAUGHT, ESCAPED, PLACES, RANGES, RULES, SEEN, Rules
+from lurcher.games.pursuit.measures import checked_range, checked_value, round_seconds, timing
+from lurcher.games.pursuit.rules import PLACES, RANGES, RULES, SEEN, SWITCHES, Rules
 from lurcher.games.pursuit.symmetry import checked_group, find_group
 from lurcher.games.pursuit.tables import PursuitTables
-from lurcher.games.stage import Position, Stage
+from lurcher.games.stage import CHOOSING, Position, Stage
 from lurcher.maps.site.site import Site
 from lurcher.maps.source.lengths import amount
 from lurcher.ragged import Floats
@@ -41,7 +41,8 @@ class PursuitGame(Game, Rules):
         start: The units' vertices, or points as "@X,Y"; several may share one.
             Without it, `units` start on a most central vertex.
         units: The size of the team; 1 if neither this nor `start` is given.
-        evader: "uniform" over the vertices that no unit stands on, or one vertex, or weights by vertex.
+        evader: By default "uniform" over the vertices that no unit stands on; "inside" for those that are no
+            exit either; one vertex; or weights by vertex.
         discount: From 0 to below 1, by default 0.95; or 1 with a horizon, for the chance of capture in time.
         horizon: The number of rounds, or None for no deadline.
         directed: Overrides the graph's own direction.
@@ -58,7 +59,7 @@ class PursuitGame(Game, Rules):
         start: Any = None,
         *,
         units: int | None = None,
-        evader: Any = "uniform",
+        evader: Any = None,
         discount: float | None = None,
         horizon: int | None = None,
         directed: bool | None = None,
@@ -71,7 +72,10 @@ class PursuitGame(Game, Rules):
         self.graph = _simple_copy(graph, directed)
         self.site = Site(self.graph)
         self.round_seconds, self.speed = round_seconds(self.site, speed), speed and float(speed)
-        super().__init__(*timing(self.round_seconds, discount, horizon, within, half_life))
+        is_guarded = isinstance(rules.get("goal"), str) and rules["goal"] == "guard"
+        if is_guarded and (half_life is not None or discount not in (None, 1) or (horizon is None and within is None)):
+            raise InputError("--goal guard needs a horizon (--horizon or --within), and its discount is 1")
+        super().__init__(*timing(self.round_seconds, 1 if is_guarded else discount, horizon, within, half_life))
         self.vertices: tuple[Hashable, ...] = tuple(self.graph)
         self._numbers = {vertex: number for number, vertex in enumerate(self.vertices)}
         self.directed, self.board = self.graph.is_directed(), self._board(rules)
@@ -79,7 +83,14 @@ class PursuitGame(Game, Rules):
         vars(self).update({name: self.names(sorted(rules[name])) for name in PLACES})
         self.team = self._team(start, units)  # the start, as numbers
         self.start, self.units = self.names(self.team), len(self.team)
-        self.belief = self.belief_from(evader, self.team)
+        self.belief = self.belief_from("uniform" if evader is None else evader, self.team)
+        self.ticks_a_round = self.evader_speed
+        if is_guarded and not self.exits:
+            raise InputError("--goal guard needs exits to guard (--exits)")
+        if evader is None and (gone := self.belief[~self.board.in_play].sum()):
+            how = "may choose to start" if self.evader_chooses else f"starts {gone:.0%} of the time"
+            message = f"by default she {how} on an exit, and so has escaped. --evader inside leaves the exits out"
+            warnings.warn(message, LurcherWarning, stacklevel=2)
         self.symmetry = bool(symmetry)
         if (pieces := nx.number_connected_components(self.graph.to_undirected(as_view=True))) > 1:
             warnings.warn(
@@ -143,11 +154,12 @@ class PursuitGame(Game, Rules):
             if np.shape(evader) != weights.shape:
                 raise InputError(f"evader: a list of weights needs one for each of the {len(weights)} vertices")
             evader = dict(zip(self.vertices, evader, strict=True))
-        if isinstance(evader, str) and evader == "uniform":
-            weights[:] = 1
+        if self.is_spread(evader):
+            weights[:] = self.board.in_play if evader == "inside" else 1
             weights[list(units)] = 0
             if not weights.any():
-                raise InputError("evader: a unit stands on every vertex, so she has nowhere to start")
+                which = "vertex" if evader == "uniform" else "vertex that is no exit"
+                raise InputError(f"evader: a unit stands on every {which}, so she has nowhere to start")
         elif isinstance(evader, Mapping):
             for vertex, weight in evader.items():
                 if not isinstance(weight, numbers.Real) or not 0 <= float(weight) < math.inf:
@@ -159,6 +171,20 @@ class PursuitGame(Game, Rules):
             weights[self.number(evader, "evader")] = 1
         weights /= weights.max()
         return weights / weights.sum()
+
+    def is_spread(self, evader: Any) -> bool:
+        """Whether this is a word for equal chances on the vertices that the units leave."""
+        return isinstance(evader, str) and (evader == "uniform" or (evader == "inside" and self._find(evader) is None))
+
+    def at_the_start(self, later: Floats, units: Any = None, left: int | None = None) -> Floats:
+        """For each vertex, what he earns if she starts there, given what he earns if she then plays on."""
+        board, ticks = self.board, self.ticks(self.horizon if left is None else left)
+        survival = board.survival(self.team if units is None else units) * ~board.doomed(ticks)
+        return 1 - survival + survival * board.in_play * later
+
+    def overall(self, earned: Floats) -> float:
+        """What he earns in all, given what he earns for each vertex that she starts on."""
+        return float(earned[self.belief > 0].min() if self.evader_chooses else self.belief @ earned)
 
     @cached_property
     def tables(self) -> PursuitTables:
@@ -198,6 +224,7 @@ class PursuitGame(Game, Rules):
             copies /= 1 if self.wait or played < 2 else 2 ** (self.units - 1)  # units often keep their parity
             positions += copies * math.comb(int(within.sum()) + self.units - 1, self.units)
             moves += copies * math.comb(int(degree[within].sum()) + self.units - 1, self.units)
+        positions, moves = positions * self.evader_speed, moves + positions * (self.evader_speed - 1)
         return positions, moves, moves * (1 + min(self.units * (board.zones == SEEN).sum() / board.size, board.size))
 
     def check_listable(self, method: str) -> None:
@@ -216,21 +243,31 @@ class PursuitGame(Game, Rules):
         kinds = size + self.units * degree * bool(board.passes)
         branches = 1 + size * bool(not board.is_blind)
         places = -(-math.comb(size + self.units - 1, self.units) // len(self.tables.group))
-        return Extent(size, len(board.step_end), kinds, degree**self.units, branches, places * (self.horizon or 1))
+        return Extent(
+            size,
+            len(board.step_end),
+            kinds,
+            degree**self.units,
+            branches,
+            places * (self.horizon or 1) * self.evader_speed,
+        )
 
     @property
     def terms(self) -> int:
-        return 6 * self.board.size + len(self.board.step_end)
+        return 6 * self.board.size + len(self.board.step_end) + 4 * self.units * bool(self.miss)
 
     @cached_property
     def most_moves(self) -> int:
         return min(max(map(len, self.board.steps)) ** self.units, MAX_LISTED_MOVES)
 
-    def evades(self, units: tuple[int, ...], belief: Floats, left: int | None) -> bool:
+    def evades(self, units: tuple[int, ...], belief: Floats, left: int | None, chooses: bool = False) -> bool:
         """Whether fleeing is known to leave him nothing at all. It counts rounds, so nothing can underflow."""
-        fates, last = self.board.fates(units)[belief > 0], 0 if self.discount == 0 else left
-        is_safe = self.tables.risks_from(units)[belief > 0] > (NEVER - 1 if last is None else last)
-        return bool(((fates == ESCAPED) | (is_safe & (fates != CAUGHT))).all())
+        board, last = self.board, 0 if self.discount == 0 else left
+        is_safe = self.tables.merits_from(units, left) > (
+            0 if board.is_guarded else NEVER - 1 if last is None else last
+        )
+        is_free = (~board.catches[list(units)].any(axis=0) & (is_safe | ~board.in_play))[belief > 0]
+        return bool(is_free.any() if chooses else is_free.all())
 
     def situation(self, position: Any, belief: Any) -> tuple[tuple[int, ...], Floats]:
         """A user's position and belief as numbers; by default the game's own."""
@@ -240,12 +277,17 @@ class PursuitGame(Game, Rules):
         return units, self.belief_from("uniform" if belief is None else belief, units)
 
     def opening(self, position: Any = None, belief: Any = None, left: int | None = None) -> Stage:
+        if self.evader_chooses and position is None and belief is None:
+            return self.tables.opening_for_a_choice(self.team, self.rounds_left(left))
         return self.tables.opening(*self.situation(position, belief), self.rounds_left(left))
 
     def is_position(self, position: Position) -> bool:
         place = position.place
+        if position.phase == CHOOSING:
+            return self.evader_chooses and position[:2] == (tuple(sorted(self.team)), self.horizon)
         return (
             len(place) == self.units
+            and 0 <= position.phase < self.evader_speed
             and all(0 <= unit < self.board.size for unit in place)
             and self.tables.canonical(tuple(sorted(place)))[0] == place
             and self.is_round(position.left)
@@ -255,10 +297,12 @@ class PursuitGame(Game, Rules):
         return f"units at {', '.join(map(str, self.names(place)))}"
 
     def build_stage(self, position: Position, check: Callable[[], None] = lambda: None) -> Stage:
+        if position.phase == CHOOSING:
+            return self.tables.choice(position, np.flatnonzero(self.belief))
         return self.tables.stage(position, check)
 
     def her_side(self, position: Position) -> Stage:
-        return self.tables.her_side(position)
+        return self.stage(position) if position.phase == CHOOSING else self.tables.her_side(position)
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
@@ -277,7 +321,9 @@ class PursuitGame(Game, Rules):
         def checked(name: str, value: Any) -> Any:
             if name in PLACES:
                 return self.numbers(value, name)
-            return checked_range(self.site, name, value) if name in RANGES else bool(value)
+            if name in RANGES:
+                return checked_range(self.site, name, value)
+            return bool(value) if name in SWITCHES else checked_value(name, value)
 
         values = {name: checked(name, given.get(name, rule.default)) for name, rule in RULES.items()}
         board = Board(({self._numbers[end] for end in self.graph[vertex]} for vertex in self.vertices), values)

@@ -1,4 +1,4 @@
-"""Rules in metres and seconds, turned into edges and rounds."""
+"""Checks the values of rules, and turns those in metres and seconds into edges and rounds."""
 
 import datetime
 import math
@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 
 from lurcher.errors import InputError
 from lurcher.games.game import MAX_HORIZON, whole_number
+from lurcher.games.pursuit.rules import GOALS
 from lurcher.maps.site.floor import Flags
 from lurcher.maps.site.site import Site
 from lurcher.maps.source.lengths import amount
 
 DEFAULT_DISCOUNT = 0.95
+MAX_EVADER_SPEED = 20
 _SECONDS = {"s|secs?|seconds?": 1, "m|mins?|minutes?": 60, "h|hrs?|hours?": 3600}
 _SPELL = re.compile(r"\s*(\d+\.?\d*(?:e[-+]?\d+)?|\.\d+)\s*([a-z]*)\s*")
 
@@ -36,6 +38,18 @@ def checked_range(site: Site, name: str, value: Any) -> int | Distance:
     if not (metres is not None and metres >= 0 and value.strip()[-1].isalpha()):
         raise InputError(f"{name} must be a whole number of edges, or a distance such as 3m; got {value!r}")
     return Distance(f"{metres!r}".removesuffix(".0") + "m", site.within(metres, name)) if metres else 0
+
+
+def checked_value(name: str, value: Any) -> Any:
+    if name == "evader_speed":
+        return whole_number("the evader's speed", value, 1, MAX_EVADER_SPEED)
+    if name == "miss":
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
+            raise InputError(f"the chance of a miss must be a number from 0 to 1; got {value!r}")
+        return float(value)
+    if not isinstance(value, str) or value not in GOALS:
+        raise InputError(f"the goal must be {' or '.join(GOALS)}; got {value!r}")
+    return value
 
 
 def round_seconds(site: Site, speed: Any) -> float | None:

@@ -15,11 +15,12 @@ class Rule(NamedTuple):
     help: str  # of its option, which for a switch turns it from its default
     words: str  # for a summary; {} stands for its value
     otherwise: str = ""  # for a summary where it is off
+    metavar: str = ""  # for its option, if that takes one value
     default: Any = None
 
 
 class Rules:
-    """A rule is a switch, a range or some vertices. A game names its vertices, and a board numbers them."""
+    """A rule is a switch, a value or some vertices. A game names its vertices, and a board numbers them."""
 
     wait: Annotated[bool, Rule("Everyone must take an edge.", "waiting allowed", "no waiting")] = True
     swap_capture: Annotated[
@@ -29,15 +30,31 @@ class Rules:
         ),
     ] = False
     reach: Annotated[
-        Any, Rule("She is captured within R edges of a unit, or a distance: 3m.", "captured within {}")
+        Any, Rule("She is captured within R edges of a unit, or a distance: 3m.", "captured within {}", "", "R")
     ] = 0
-    sight: Annotated[Any, Rule("She is seen within R edges of a unit, or a distance: 10m.", "seen within {}")] = 0
+    sight: Annotated[
+        Any, Rule("She is seen within R edges of a unit, or a distance: 10m.", "seen within {}", "", "R")
+    ] = 0
     sensors: Annotated[Any, Rule("She is seen on these. May be repeated.", "sensors on {}")] = ()
     exits: Annotated[Any, Rule("On these she has escaped. May be repeated.", "exits on {}")] = ()
+    miss: Annotated[
+        float, Rule("Each unit fails to capture with chance P, each time.", "each unit misses with chance {}", "", "P")
+    ] = 0.0
+    evader_speed: Annotated[int, Rule("She takes K steps in a round.", "she takes {} steps a round", "", "K")] = 1
+    evader_chooses: Annotated[
+        bool, Rule("She picks her start among those that --evader allows.", "she chooses her start")
+    ] = False
+    goal: Annotated[
+        str,
+        Rule(
+            "capture (default), or guard: keep her from the exits until the horizon.", "the goal is to {}", "", "WHAT"
+        ),
+    ] = "capture"
 
 
 RULES = {name: hint.__metadata__[0]._replace(default=vars(Rules)[name]) for name, hint in Rules.__annotations__.items()}
-SWITCHES, RANGES, PLACES = ([key for key in RULES if type(RULES[key].default) is kind] for kind in (bool, int, tuple))
+SWITCHES, PLACES = ([key for key in RULES if type(RULES[key].default) is kind] for kind in (bool, tuple))
+RANGES, GOALS = ("reach", "sight"), ("capture", "guard")
 # Files hold any other rule only where it is in force, so that older ones keep their meaning.
 ALWAYS_STORED = ("wait", "swap_capture", "reach", "sight", "sensors", "exits")
 
@@ -48,11 +65,15 @@ def ends(rules: Rules, vertex: int, neighbours: set[int]) -> set[int]:
 
 
 def zones(rules: Rules, within: Callable[[str], Any]) -> Any:
-    """Her fate by [a unit's vertex, her vertex]. `within` says of each such pair whether it is within a range."""
-    fates = within("sight").astype("u1") * SEEN
+    """Her fate by [a unit's vertex, her vertex]. `within` says of each such pair whether it is within a range.
+
+    Where units can miss, capture is a matter of chance, and this is her fate if they do.
+    """
+    fates = within("sight").astype("u1") * (SEEN if rules.sight else HIDDEN)
     fates[:, list(rules.sensors)] = SEEN
     fates[:, list(rules.exits)] = ESCAPED
-    fates[within("reach")] = CAUGHT
+    if not rules.miss:
+        fates[within("reach")] = CAUGHT
     return fates
 
 

@@ -50,10 +50,16 @@ function listMoves(board, units, moves) {
 
 /** Her fate on a vertex, by the board's zones. */
 const HIDDEN = 0, SEEN = 1, ESCAPED = 2, CAUGHT = 3;
-const fate = (board, units, vertex) => Math.max(...units.map((unit) => board.zones[unit][vertex]));
+const fate = (zones, units, vertex) => Math.max(...units.map((unit) => zones[unit][vertex]));
+
+/** A tick is one step of hers. */
+const roundOf = (board, tick) => Math.ceil(tick / board.evader_speed);
+function clock({ evader_speed: speed }, tick) {
+  return `Round ${Math.ceil(tick / speed)}${speed > 1 && tick ? `, step ${((tick - 1) % speed) + 1} of ${speed}` : ""}`;
+}
 
 /** Where these units capture her, and where they see her while she plays on, in rising order. */
 function watch(board, units) {
-  const where = (wanted) => [...board.names.keys()].filter((vertex) => fate(board, units, vertex) === wanted);
+  const where = (wanted) => [...board.names.keys()].filter((vertex) => fate(board.zones, units, vertex) === wanted);
   return { caught: new Set(where(CAUGHT)), seen: where(SEEN) };
 }

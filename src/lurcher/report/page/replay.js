@@ -30,7 +30,8 @@ class Replay {
   }
 
   ending({ ending, moments }) {
-    return `${{ captured: "Captured in", escaped: "Escaped in", uncaught: "Free after" }[ending]} round ${moments.length - 1}`;
+    const round = roundOf(this.board, moments.length - 1);
+    return `${{ captured: "Captured in", escaped: "Escaped in", uncaught: "Free after" }[ending]} round ${round}`;
   }
 
   seek(round) {
@@ -59,12 +60,12 @@ class Replay {
     this.round = clamp(round, 0, last);
     const moment = match.moments[this.round], isOver = this.round === last;
     Object.assign(byId("round"), { max: last, value: this.round });
-    byId("clock").textContent = `${this.round} / ${last}`;
+    byId("clock").textContent = `${roundOf(board, this.round)} / ${roundOf(board, last)}`;
     let text = `Units: ${moment.units.map((unit) => board.names[unit]).join(", ")}. Evader: ${board.names[moment.evader]}`;
     text += moment.seen ? ", seen." : isOver ? "." : ", unseen.";
     if (!isOver && !moment.belief) text += " The belief took too long to work out this far.";
-    if (isOver && match.ending === "uncaught") text += last === board.horizon ? " Time is up." : " The recording ends here.";
-    say(isOver ? this.ending(match) : `Round ${this.round}`, text);
+    if (isOver && match.ending === "uncaught") text += roundOf(board, last) === board.horizon ? " Time is up." : " The recording ends here.";
+    say(isOver ? this.ending(match) : clock(board, this.round), text);
     listMoves(board, moment.units, moment.moves);
     listOdds(byId("belief"), (moment.belief ?? []).map(([vertex, chance]) => [chance, board.names[vertex]]), 3);
     this.map.show(moment);

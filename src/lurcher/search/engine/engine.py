@@ -153,7 +153,11 @@ class Engine:
 def _depth(game: Game) -> int:
     """The longest walk worth taking: beyond it, the discount leaves less than rounding does."""
     rounds = math.log(1e-12) / math.log(max(game.discount, 1e-12)) if game.discount < 1 else math.inf
-    return int(min(rounds, game.horizon or math.inf, _DEEPEST)) + 3
+    return (
+        int(min(game.ticks_a_round * min(rounds, game.horizon or math.inf), _DEEPEST))
+        + 3
+        + getattr(game, "evader_chooses", 0)
+    )
 
 
 def _empty_census(arena: Arena, room: int) -> Census:

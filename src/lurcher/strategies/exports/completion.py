@@ -10,7 +10,7 @@ from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.stage import UNSEEN
 from lurcher.ragged import Floats, owners
 from lurcher.strategies.plans.plan import Plan, PlanBuilder
-from lurcher.strategies.players.flat_plan import roots
+from lurcher.strategies.players.flat_plan import first_sightings
 from lurcher.strategies.players.policy import PlanPolicy, State
 
 AFTER_A_SIGHTING = 0.1  # how likely a sighting on one vertex is taken to be; in truth that is up to her
@@ -18,8 +18,8 @@ _SETTLED = 1e-7
 
 
 def fading(game: PursuitGame) -> float:
-    """How much less a later round matters, even where the discount does not say."""
-    return min(max(game.discount, 0.5), 1 - 0.5 / ((game.horizon or math.inf) + 1))
+    """How much less a later tick matters, even where the discount does not say."""
+    return min(max(game.discount, 0.5), 1 - 0.5 / ((game.horizon or math.inf) + 1)) ** (1 / game.evader_speed)
 
 
 def traffic(game: PursuitGame, plan: Plan) -> tuple[Floats, Floats]:
@@ -59,7 +59,7 @@ def completed(game: PursuitGame, plan: Plan, most: int) -> Plan:
         heapq.heappush(waiting, (-weights[number], number))
         return ~number
 
-    first = {seen: meet(policy.first(seen), 1e9) for seen in roots(policy)}
+    first = {seen: meet(policy.first(seen), 1e9) for seen in first_sightings(game)}
     most, spelt = max(most, len(states)), dict[int, int]()
     leaving = np.flatnonzero(is_whole[owners(plan.move_start)[move]] & ~is_whole[node] & (most > len(states)))
     rows = zip(
@@ -77,7 +77,7 @@ def completed(game: PursuitGame, plan: Plan, most: int) -> Plan:
                 for v in sorted(game.board.seen(to))
             }
             builder.add_move(chance, to, following, seen)
-        builder.add_node(policy.at(states[number]))
+        builder.add_node(policy.at(states[number]), policy.is_still(states[number]))
 
     # A state that was not reached in time goes on as its node alone.
     final = np.array([spelt.get(number, state.node) for number, state in enumerate(states)] + [0], np.int32)

@@ -35,7 +35,8 @@ def cut(game: PursuitGame, plan: Plan, most: int, is_whole: bool) -> Plan:
     is_kept = np.isin(np.arange(len(plan)), kept)
     broken = np.flatnonzero(is_kept[owners(plan.move_start)[move]] & ~is_kept[node])
     teams: dict[Units, list[int]] = {}
-    for number, team in zip(kept.tolist(), _teams(plan.at[kept]), strict=True):
+    moving = kept[~plan.is_still[kept]]  # only these can stand in at any tick of a round
+    for number, team in zip(moving.tolist(), _teams(plan.at[moving]), strict=True):
         teams.setdefault(team, []).append(number)
     arriving = _teams(plan.to[move[broken]])
     node[broken] = _stand_ins(arriving, node[broken], teams, values, is_whole)

@@ -48,6 +48,7 @@ class Plan:
     seen_start: Ints  # per move
     seen_vertex: Ints
     seen_node: Ints
+    still: np.ndarray | None = None  # per node: whether it lasts just one of a fast evader's steps, with no move
     version: int = 1
     value: float | None = None  # what it is proven to earn, if it was exported
     site: Mapping[str, Any] = dataclasses.field(
@@ -72,6 +73,18 @@ class Plan:
         return self.at[:, -1] != FREE
 
     @property
+    def is_still(self) -> np.ndarray:
+        return np.zeros(len(self), bool) if self.still is None else self.still
+
+    def phases(self, speed: int) -> Ints:
+        """For each node of a fitted plan, how many steps she has taken in the round."""
+        (move, node), phases = self.links(), np.zeros(len(self), np.int64)
+        mover = owners(self.move_start)[move]
+        for _ in range(speed - 1):
+            phases[node[self.is_still[mover]]] = phases[mover[self.is_still[mover]]] + 1
+        return phases
+
+    @property
     def roots(self) -> Ints:
         return np.unique([self.start, *self.start_seen.values()])
 
@@ -88,6 +101,8 @@ class Plan:
         both: Any = {key: np.concatenate([getattr(self, key), getattr(more, key)]) for key in _COLUMNS}
         for key in ("move_start", "seen_start"):
             both[key] = np.append(getattr(self, key), getattr(self, key)[-1] + getattr(more, key)[1:])
+        if self.still is not None or more.still is not None:
+            both["still"] = np.append(self.is_still, more.is_still)
         return dataclasses.replace(self, start=more.start, start_seen=more.start_seen, **both)
 
     def reachable(self) -> "Plan":
@@ -109,6 +124,7 @@ class Plan:
             start=0,
             start_seen={vertex: number.item(root) for vertex, root in self.start_seen.items()},
             at=self.at[order],
+            still=None if self.still is None else self.still[order],
             move_start=starts(mover, len(order)),
             chance=self.chance[moves],
             to=self.to[moves],
@@ -155,9 +171,10 @@ class Plan:
             seen = ",".join([f"{names[vertex]}:{node}" for vertex, node in self.sightings(moves.start + move).items()])
             texts[move] = f'{texts[move][:-1]},"seen":{{{seen}}}}}'
         spans = itertools.pairwise((self.move_start[first : end + 1] - moves.start).tolist())
+        marks = np.where(self.is_still[first:end], '"still":true,', "").tolist()
         return [
-            f'{{"at":[{at}],"moves":[{",".join(texts[slice(*own)])}]}}'
-            for at, own in zip(listed(self.at[first:end]), spans, strict=True)
+            f'{{"at":[{at}],{mark}"moves":[{",".join(texts[slice(*own)])}]}}'
+            for at, mark, own in zip(listed(self.at[first:end]), marks, spans, strict=True)
         ]
 
     def _head(self) -> dict[str, Any]:
@@ -169,7 +186,7 @@ class PlanBuilder:
     """Collects nodes in order, each after its moves."""
 
     def __init__(self) -> None:
-        self.chance = array("d")
+        self.chance, self._still = array("d"), array("b")
         self._at, self._to, self._next, self._seen_vertex, self._seen_node, self._units = (array("i") for _ in range(6))
         self._move_start, self._seen_start = array("q", [0]), array("q", [0])
 
@@ -185,7 +202,8 @@ class PlanBuilder:
             self._seen_node.extend(seen.values())
         self._seen_start.append(len(self._seen_node))
 
-    def add_node(self, at: Sequence[int]) -> None:
+    def add_node(self, at: Sequence[int], is_still: bool = False) -> None:
+        self._still.append(is_still)
         self._at.extend(at)
         self._units.append(len(at))
         self._move_start.append(len(self.chance))
@@ -198,7 +216,8 @@ class PlanBuilder:
         at[is_relied], to[is_moved] = self._at, self._to
         moves = np.array(self._move_start), np.array(self.chance), to, np.array(self._next)
         sightings = np.array(self._seen_start), np.array(self._seen_vertex), np.array(self._seen_node)
-        return Plan(tuple(names), start, start_seen, at, *moves, *sightings, 1 if is_relied.all() else 2)
+        still = np.array(self._still, bool) if any(self._still) else None
+        return Plan(tuple(names), start, start_seen, at, *moves, *sightings, still, 1 if is_relied.all() else 2)
 
 
 def read_plan(path: FilePath) -> Plan:
@@ -274,7 +293,7 @@ class _Parser:
             except InputError as error:
                 where = f"node {number}" + ("" if index is None else f", move {index}")
                 raise InputError(f"{where}: {error}") from None
-            self._builder.add_node(at)
+            self._builder.add_node(at, node.get("still") is True)
         site = {key: data[key] for key in SITE_KEYS if key in data}
         return dataclasses.replace(self._builder.plan(self._names, start, start_seen), version=self._version, site=site)
 

@@ -1,10 +1,11 @@
 """Value iteration for the evader's best reply to a plan, from the board alone: no symmetry, no stage tables.
 
 values[node, v] is what the plan earns with her on v and the plan about to act in that node; it is 1 where she
-has just been captured, and 0 on an exit. It rises from below, so every iterate is a guarantee.
+has just been captured for sure, and 0 on an exit. It rises from below, so every iterate is a guarantee.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -17,6 +18,7 @@ from lurcher.games.pursuit.board import FREE
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.pursuit.rules import CAUGHT, ESCAPED
 from lurcher.ragged import Floats, Ints, gather, grouped, owners
+from lurcher.strategies.plans.one_step import step_worths
 from lurcher.strategies.plans.plan import Plan
 
 ACCURACY = 1e-11
@@ -34,11 +36,14 @@ class WorstCase:
             )
         self.game, self.plan = game, plan
         fates = board.fates(plan.at)
-        self.caught, self.playing = fates == CAUGHT, fates < ESCAPED
+        self.caught, self.playing = fates == CAUGHT, (fates < ESCAPED) & board.in_play
         degree = np.diff(board.step_start)
         self.later_steps = [(v := np.flatnonzero(degree > n), board.step_start[v] + n) for n in range(1, degree.max())]
         mover, shape = owners(plan.move_start), (len(plan), len(plan))
-        self.unseen = sparse.csr_array((game.discount * plan.chance, (mover, plan.next)), shape=shape)
+        # What they are at the deadline. A round's discount comes with its first tick.
+        self.final = self.caught | self.playing if board.is_guarded else self.caught
+        self.discount = np.where(plan.phases(game.evader_speed), 1.0, game.discount)
+        self.unseen = sparse.csr_array((self.discount[mover] * plan.chance, (mover, plan.next)), shape=shape)
         move, node = plan.links()
         links = mover[move], node
         self._links = sparse.csr_array((np.ones(len(links[0])), np.array(links, np.int32)), shape=shape)
@@ -46,7 +51,7 @@ class WorstCase:
 
     def values(self) -> Floats:
         """The values at the start of the game."""
-        values = self.caught.astype(float)
+        values = self.final.astype(float)
         if self.game.horizon is not None:
             for _ in self.rounds_backwards(values):
                 pass
@@ -60,9 +65,10 @@ class WorstCase:
 
     def at_start(self, values: Floats) -> Floats:
         """What the plan earns for each vertex that she starts on."""
-        plan, fates = self.plan, self.game.board.fates(self.game.team)
-        roots = [plan.start_seen.get(vertex, plan.start) for vertex in range(len(fates))]
-        return np.where(fates == CAUGHT, 1.0, values[roots, np.arange(len(fates))])
+        plan, vertices = self.plan, range(self.game.board.size)
+        return self.game.at_the_start(
+            values[[plan.start_seen.get(vertex, plan.start) for vertex in vertices], vertices]
+        )
 
     def rounds_backwards(self, values: Floats) -> Iterator[list["NodeBlock"]]:
         """Takes the values from the deadline to the start. Before each round's update, yields the nodes it can meet."""
@@ -71,7 +77,7 @@ class WorstCase:
             rounds = min(rounds, math.ceil(math.log(ACCURACY) / math.log(max(discount, ACCURACY))))
         distinct: dict[bytes, bytes] = {}
         keys, nodes = [], self.plan.roots
-        for _ in range(rounds):
+        for _ in range(rounds * self.game.evader_speed):
             key = nodes.astype(np.int32).tobytes()
             keys.append(distinct.setdefault(key, key))
             nodes = np.unique(self._links.indices[gather(self._links.indptr, nodes)[0]])
@@ -84,7 +90,8 @@ class WorstCase:
 
     def blocks(self, nodes: Ints) -> list["NodeBlock"]:
         size = max(_BLOCK // len(self.game.board.step_end), 16)
-        return [NodeBlock(self, nodes[first : first + size]) for first in range(0, len(nodes), size)]
+        kind = _DenseBlock if self.game.miss else _SparseBlock
+        return [kind(self, nodes[first : first + size]) for first in range(0, len(nodes), size)]
 
     def _layers(self) -> Iterator[tuple[Ints, bool]]:
         """Sets of nodes that lead only into themselves and earlier sets, so that each is settled once."""
@@ -104,15 +111,57 @@ class WorstCase:
             yield nodes[::-1], bool(key % 2)  # plans list nodes as they are reached, so values flow backwards
 
 
-class NodeBlock:
-    """One round at some nodes. Sightings, passing and units that are let go are corrections to a blind round."""
+class NodeBlock(ABC):
+    """One tick at some nodes."""
 
     def __init__(self, whole: WorstCase, nodes: Ints) -> None:
-        plan, board = whole.plan, whole.game.board
-        self.nodes, self._whole, self._unseen = nodes, whole, whole.unseen[nodes]
+        self.nodes, self._whole = nodes, whole
         self._playing, self._ended = whole.playing[nodes], whole.caught[nodes]
+
+    @abstractmethod
+    def step_values(self, values: Floats) -> Floats:
+        """What he earns by [her step, node]."""
+
+    def backed_up(self, values: Floats) -> Floats:
+        worth = self.step_values(values)
+        least = worth[self._whole.game.board.step_start[:-1]]
+        for vertices, steps in self._whole.later_steps:
+            least[vertices] = np.minimum(least[vertices], worth[steps])
+        return np.where(self._playing, least.T, self._ended)
+
+    def raise_values(self, values: Floats) -> float:
+        """Update in place, and return the largest rise."""
+        before = values[self.nodes]
+        values[self.nodes] = after = np.maximum(before, self.backed_up(values))
+        return float((after - before).max())
+
+    def best_steps(self, values: Floats) -> Ints:
+        """Where she goes, by [node, vertex]."""
+        board, worth = self._whole.game.board, self.step_values(values)
+        least = worth[board.step_start[:-1]]
+        ends = np.repeat(board.step_end[board.step_start[:-1], None], len(self.nodes), axis=1)
+        for vertices, steps in self._whole.later_steps:
+            ends[vertices] = np.where(worth[steps] < least[vertices], board.step_end[steps, None], ends[vertices])
+            least[vertices] = np.minimum(least[vertices], worth[steps])
+        return ends.T.astype(np.int16)
+
+
+class _DenseBlock(NodeBlock):
+    """Where units can miss, what a move captures depends on all who make it."""
+
+    def step_values(self, values: Floats) -> Floats:
+        whole = self._whole
+        return (whole.discount[self.nodes, None] * step_worths(whole.game.board, whole.plan, values, self.nodes)).T
+
+
+class _SparseBlock(NodeBlock):
+    """Sightings, passing and units that are let go are corrections to a blind tick. That is several times as fast."""
+
+    def __init__(self, whole: WorstCase, nodes: Ints) -> None:
+        super().__init__(whole, nodes)
+        plan, board, self._unseen = whole.plan, whole.game.board, whole.unseen[nodes]
         moves, mover = gather(plan.move_start, nodes)
-        weight = whole.game.discount * plan.chance[moves]
+        weight = whole.discount[nodes[mover]] * plan.chance[moves]
 
         sightings, watcher = gather(plan.seen_start, moves)
         vertex = plan.seen_vertex[sightings].astype(np.int64)
@@ -141,7 +190,6 @@ class NodeBlock:
         self._if_not_passed = following * board.size + end
 
     def step_values(self, values: Floats) -> Floats:
-        """What he earns by [her step, node]."""
         flat, landing = values.ravel(), self._unseen @ values
         if len(self._seen_cell):
             gain = self._seen_weight * (flat[self._if_seen] - flat[self._if_unseen])
@@ -152,26 +200,3 @@ class NodeBlock:
         if len(self._passed_cell):
             np.add.at(worth.ravel(), self._passed_cell, self._passed_weight * (1 - flat[self._if_not_passed]))
         return worth
-
-    def backed_up(self, values: Floats) -> Floats:
-        worth = self.step_values(values)
-        least = worth[self._whole.game.board.step_start[:-1]]
-        for vertices, steps in self._whole.later_steps:
-            least[vertices] = np.minimum(least[vertices], worth[steps])
-        return np.where(self._playing, least.T, self._ended)
-
-    def raise_values(self, values: Floats) -> float:
-        """Update in place, and return the largest rise."""
-        before = values[self.nodes]
-        values[self.nodes] = after = np.maximum(before, self.backed_up(values))
-        return float((after - before).max())
-
-    def best_steps(self, values: Floats) -> Ints:
-        """Where she goes, by [node, vertex]."""
-        board, worth = self._whole.game.board, self.step_values(values)
-        least = worth[board.step_start[:-1]]
-        ends = np.repeat(board.step_end[board.step_start[:-1], None], len(self.nodes), axis=1)
-        for vertices, steps in self._whole.later_steps:
-            ends[vertices] = np.where(worth[steps] < least[vertices], board.step_end[steps, None], ends[vertices])
-            least[vertices] = np.minimum(least[vertices], worth[steps])
-        return ends.T.astype(np.int16)

@@ -1,15 +1,17 @@
 """The solved pursuer as whole arrays. A building's plan has millions of moves, too many to follow one by one."""
 
-from typing import Any, NamedTuple
+import dataclasses
+from typing import NamedTuple
 
 import numpy as np
 
 from lurcher.games.pursuit.board import FREE
+from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.stage import UNSEEN
 from lurcher.ragged import Floats, Ints, gather, owners, stacked, starts
-from lurcher.strategies.plans.plan import Plan
-from lurcher.strategies.players.policy import PartialPolicy
-from lurcher.strategies.players.pursuer import TablePolicy
+from lurcher.strategies.moves import merged
+from lurcher.strategies.plans.plan import Plan, PlanBuilder
+from lurcher.strategies.players.table_policy import TablePolicy
 from lurcher.strategies.proof.certificate import IDLE
 
 _NODES_AT_ONCE = 20_000
@@ -59,9 +61,9 @@ def flattened(policy: TablePolicy) -> FlatPlan:
     return FlatPlan(at, move_start, plans.chance[choices] / total[chooser], to, link_start, seen, node, frame)
 
 
-def roots(policy: PartialPolicy) -> dict[int, Any]:
-    """His node at the start, by what he sees: nothing, then each vertex, rising."""
-    return {seen: policy.root(seen) for seen in (UNSEEN, *sorted(policy.game.board.seen(policy.game.team)))}
+def first_sightings(game: PursuitGame) -> list[int]:
+    """What he can see at the start: nothing, then each vertex, rising."""
+    return [UNSEEN, *sorted(game.board.seen(game.team))]
 
 
 def unfolded(policy: TablePolicy, most_moves: int) -> Plan | None:
@@ -69,10 +71,11 @@ def unfolded(policy: TablePolicy, most_moves: int) -> Plan | None:
     game, flat = policy.game, flattened(policy)
     origin, then = np.array(policy.frames.origin, np.int32), np.array(policy.frames.then)
     numbering = _Numbering(len(flat.at), len(origin))
-    first = {
-        seen: IDLE if root is None else numbering.of_nodes(*np.array(root)[:, None]).item()
-        for seen, root in roots(policy).items()
+    mixes = {
+        seen: merged((numbering.of_nodes(*np.array(node)[:, None]).item(), p) for p, node in policy.first_nodes(seen))
+        for seen in first_sightings(game)
     }
+    first = {seen: next(iter(mix), IDLE) for seen, mix in mixes.items()}
     pieces: list[tuple[np.ndarray, ...]] = []
     done, size = 0, 0
     while done < numbering.count:
@@ -98,7 +101,27 @@ def unfolded(policy: TablePolicy, most_moves: int) -> Plan | None:
     move_start, seen_start = np.append(0, moves.cumsum()), np.append(0, sightings.cumsum())
     names = tuple(map(str, game.vertices))
     rows = at, move_start, chance, to, following, seen_start, vertices, if_seen
-    return Plan(names, first.pop(UNSEEN), first, *rows, version=2)
+    plan = Plan(names, first.pop(UNSEEN), first, *rows, version=2)
+    if game.evader_speed > 1:
+        phases = np.array([position.phase for position in policy.positions])[policy.plans.position]
+        still = phases[numbering.found[:done] // len(origin)] < game.evader_speed - 1
+        plan = dataclasses.replace(plan, still=np.pad(still, (0, len(plan) - done)))
+    return _with_mixed_roots(plan, mixes) if game.evader_chooses else plan
+
+
+def _with_mixed_roots(plan: Plan, mixes: dict[int, dict[int, float]]) -> Plan:
+    """Each mix of nodes becomes one that draws among all their moves."""
+    builder, first = PlanBuilder(), {UNSEEN: plan.start, **plan.start_seen}
+    for seen, mix in mixes.items():
+        for node, weight in mix.items():
+            order = np.argsort(plan.at[node])
+            for move in range(*plan.move_start[node : node + 2]):
+                chance = plan.chance[move] * weight / sum(mix.values())
+                builder.add_move(chance, plan.to[move, order], plan.next[move], plan.sightings(move))
+        if mix:
+            first[seen] = len(plan) + len(builder)
+            builder.add_node(plan.at[node, order].tolist(), plan.is_still.item(node))
+    return plan.joined(builder.plan(plan.names, first.pop(UNSEEN), first, plan.at.shape[1])).reachable()
 
 
 class _Numbering:

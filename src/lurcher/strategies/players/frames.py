@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.stage import UNSEEN, Branch, Position
+from lurcher.games.stage import CHOOSING, UNSEEN, Branch, Position
 from lurcher.strategies.moves import Units, aligned
 
 
@@ -53,6 +53,8 @@ class Frames:
         return tuple(origin[end] for end in moves[number].action), branches
 
     def _find_mirrors(self, position: Position) -> list[int]:
+        if position.phase == CHOOSING:
+            return [0]
         return [self._numbers[tuple(mirror.states.tolist())] for mirror in self.game.stage(position).mirrors]
 
     def _index_moves(self, position: Position) -> dict[tuple, int]:
@@ -61,5 +63,6 @@ class Frames:
 
     def _effect(self, units: Units, to: Units) -> tuple:
         """A table lists one move for all that end alike and pass the same steps of hers."""
-        passed = self.game.board.passing(units, to)
-        return *sorted(to), *sorted(passed and passed & self.game.board.passable(units))
+        passed = self.game.board.passings(units, to)
+        passable = self.game.board.passable(units) if passed else ()
+        return *sorted(to), *(step for step in passed if step in passable)

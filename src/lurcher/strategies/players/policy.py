@@ -11,6 +11,7 @@ import numpy as np
 from lurcher.errors import InputError
 from lurcher.games.pursuit.board import FREE
 from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.stage import UNSEEN
 from lurcher.ragged import span
 from lurcher.strategies.moves import Seed, Units, aligned, checked_sighting, draw, generator, merged
 from lurcher.strategies.plans.plan import Plan
@@ -23,7 +24,7 @@ class Policy(ABC):
     """Its states are hashable. It keeps nothing about any one match."""
 
     def __init__(self, game: PursuitGame) -> None:
-        self.game = game
+        self.game, self.last_round = game, game.horizon  # the last that needs writing out
 
     @abstractmethod
     def first(self, seen: int) -> Any:
@@ -39,6 +40,10 @@ class Policy(ABC):
     def following(self, after: Any, seen: int) -> Any:
         """The next state. By default he ignores what he sees."""
         return after
+
+    def is_still(self, state: Any) -> bool:
+        """Whether it lasts one step of a fast evader's, with no move. Any other state takes the rest of its round."""
+        return False
 
     def draw(self, state: Any, rng: np.random.Generator) -> Choice:
         return draw(self.choices(state), rng)
@@ -81,7 +86,7 @@ class PartialPolicy(Policy):
         return self.relied_on(state.node) + (state.free and self.patrol.at(state.free))
 
     def choices(self, state: State) -> list[Choice]:
-        free = state.free and self.patrol.advanced(state.free)
+        free = state.free and (state.free if self.is_still(state) else self.patrol.advanced(state.free))
         others = free and self.patrol.at(free)
         return [(chance, to + others, (after, to, free)) for chance, to, after in self.moves(state.node)]
 
@@ -104,6 +109,9 @@ class PlanPolicy(PartialPolicy):
 
     def root(self, seen: int) -> int:
         return self.plan.start_seen.get(seen, self.plan.start)
+
+    def is_still(self, state: State) -> bool:
+        return self.plan.still is not None and self.plan.still.item(state.node)
 
     def relied_on(self, node: int) -> Units:
         return tuple(vertex for vertex in self.plan.at[node].tolist() if vertex != FREE)
@@ -129,6 +137,7 @@ class PolicyPursuer:
         self._rng, self._units = generator(seed), self.game.team
         self._state = self._policy.first(checked_sighting(self.game, self._units, seen))
         self._made: Choice | None = None
+        self._phase = 0
 
     @property
     def position(self) -> tuple[Hashable, ...]:
@@ -137,24 +146,31 @@ class PolicyPursuer:
 
     def chances(self) -> dict[tuple[Hashable, ...], float]:
         """The probability of each move that `move` may return next, likeliest first."""
-        self._settle()
-        at, choices = self._policy.at(self._state), self._policy.choices(self._state)
-        return merged((self.game.names(aligned(self._units, at, to)), chance) for chance, to, _ in choices)
+        if self._made is not None:
+            self.observe()
+        return merged((self.game.names(to), chance) for chance, to in self._next_moves(self._state))
 
     def move(self) -> tuple[Hashable, ...]:
         """Draw a move and make it: where each unit goes."""
-        self._settle()
+        while self._made is not None or self._phase < self.game.evader_speed - 1:
+            self.observe()
         self._made = self._policy.draw(self._state, self._rng)
         self._units = aligned(self._units, self._policy.at(self._state), self._made[1])
         return self.position
 
     def observe(self, seen: Any = None) -> None:
-        """After a move: he sees her on this vertex, or nowhere. Seeing nothing need not be reported."""
-        if self._made is None:
-            raise InputError("observe comes once after each move; for a sighting at the start, use reset(seen)")
-        self._state = self._policy.following(self._made[2], checked_sighting(self.game, self._units, seen))
-        self._made = None
+        """After each step of hers: he sees her on this vertex, or nowhere. `move` fills in any that were left out."""
+        if self._made is None and self._phase == self.game.evader_speed - 1:
+            raise InputError("observe comes once after each step of hers; for a sighting at the start, use reset(seen)")
+        sighting = checked_sighting(self.game, self._units, seen)
+        self._phase = self._phase + 1 if self._made is None else 0
+        if self._made is not None or self._policy.is_still(self._state):
+            made = self._made or self._policy.draw(self._state, self._rng)
+            self._state, self._made = self._policy.following(made[2], sighting), None
 
-    def _settle(self) -> None:
-        if self._made is not None:
-            self.observe()
+    def _next_moves(self, state: Any) -> list[tuple[float, Units]]:
+        policy = self._policy
+        if not policy.is_still(state):
+            return [(chance, aligned(self._units, policy.at(state), to)) for chance, to, _ in policy.choices(state)]
+        later = merged((policy.following(after, UNSEEN), chance) for chance, _, after in policy.choices(state))
+        return [(first * then, to) for following, first in later.items() for then, to in self._next_moves(following)]

@@ -1,61 +1,34 @@
-"""The solved pursuer on a map: the certificate's team plan, or its tables' plans with symmetry undone."""
+"""The solved pursuer on a map: the certificate's team plan, or its tables' plans."""
 
 from collections.abc import Hashable
-from typing import Any
 
+from lurcher.errors import InputError
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.stage import OPENING, UNSEEN
-from lurcher.ragged import span
-from lurcher.strategies.moves import Units
-from lurcher.strategies.players.frames import Frames
-from lurcher.strategies.players.policy import Choice, PartialPolicy, PlanPolicy, PolicyPursuer
-from lurcher.strategies.proof.certificate import IDLE, Certificate
+from lurcher.games.stage import UNSEEN
+from lurcher.strategies.plans.fitting import ticked
+from lurcher.strategies.players.flat_plan import unfolded
+from lurcher.strategies.players.policy import PlanPolicy, PolicyPursuer
+from lurcher.strategies.players.table_policy import TablePolicy
+from lurcher.strategies.proof.certificate import Certificate
+
+MAX_SOLVED_MOVES = 50_000_000
 
 
-class TablePolicy(PartialPolicy):
-    """A node is (stored node, frame), or None where nothing is promised."""
-
-    def __init__(self, game: PursuitGame, certificate: Certificate) -> None:
-        super().__init__(game)
-        self.plans, self.positions, self.frames = certificate.plans, certificate.positions, Frames(game)
-
-    def root(self, seen: int) -> tuple[int, int] | None:
-        return self.linked((0, self.frames.move(OPENING, 0, 0)[1]), seen)
-
-    def relied_on(self, node: tuple[int, int] | None) -> Units:
-        if node is None:
-            return ()
-        origin = self.frames.origin[node[1]]
-        return tuple(origin[unit] for unit in self.positions[self.plans.position[node[0]]].place)
-
-    def moves(self, node: tuple[int, int] | None) -> list[Choice]:
-        if node is None:
-            return [(1.0, (), (0, {}))]
-        plans, own = self.plans, span(self.plans.choice_start, node[0])
-        position, chances, moves = self.positions[plans.position.item(node[0])], plans.chance[own].tolist(), []
-        total = sum(chances)
-        for chance, number, link in zip(chances, plans.move[own].tolist(), plans.link_start[own].tolist(), strict=True):
-            if chance > 0:
-                to, branches = self.frames.move(position, node[1], number)
-                moves.append((chance / total, to, (link, branches)))
-        return moves
-
-    def linked(self, after: Any, seen: int) -> tuple[int, int] | None:
-        link, branches = after
-        framed = branches.get(seen)
-        if framed is None or (node := self.plans.link_node.item(link + framed.offset)) == IDLE:
-            return None
-        mirror = self.plans.link_mirror.item(link + framed.offset)
-        return node, self.frames.mirrored(framed.frame, framed.branch.target, mirror)
+def plays_team_plan(certificate: Certificate) -> bool:
+    team_plan = certificate.team_plan
+    return team_plan is not None and (team_plan.lower >= certificate.table_bounds[0] or not certificate.has_tables)
 
 
 def solved_policy(game: PursuitGame, certificate: Certificate) -> TablePolicy | PlanPolicy:
     """The one that earns the certificate's lower bound."""
-    if certificate.team_plan and (
-        certificate.team_plan.lower >= certificate.table_bounds[0] or not certificate.has_tables
-    ):
-        return PlanPolicy(game, certificate.team_plan.plan)
-    return TablePolicy(game, certificate)
+    if (team_plan := certificate.team_plan) and plays_team_plan(certificate):
+        return PlanPolicy(game, ticked(team_plan.plan, game.evader_speed))
+    policy = TablePolicy(game, certificate)
+    if game.evader_speed == 1 and not game.evader_chooses:
+        return policy
+    if (plan := unfolded(policy, MAX_SOLVED_MOVES)) is None:
+        raise InputError(f"the strategy is too large to play: it has over {MAX_SOLVED_MOVES:,} moves")
+    return PlanPolicy(game, ticked(plan, game.evader_speed))
 
 
 class SolvedPursuer(PolicyPursuer):
@@ -66,7 +39,7 @@ class SolvedPursuer(PolicyPursuer):
 
     def first_moves(self) -> list[tuple[float, tuple[Hashable, ...]]]:
         """(probability, move) at the start, after the likeliest sighting; this leaves a match undisturbed."""
-        branches = self.game.stage(OPENING).moves[0].branches
+        branches = self.game.opening(belief=self.game.belief).moves[0].branches
         seen = max(branches, key=lambda branch: branch.channel.chances.sum()).observation if branches else UNSEEN
         fresh = PolicyPursuer(self._policy)
         fresh.reset(None if seen == UNSEEN else self.game.vertices[seen])

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lurcher.games.game import Game
+from lurcher.errors import InputError
+from lurcher.games.game import Game, whole_number
 from lurcher.games.general.game import StochasticGame
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.pursuit.rules import CAUGHT, ENDINGS, SEEN
+from lurcher.games.pursuit.rules import ENDINGS, SEEN
 from lurcher.strategies.moves import Evader, Pursuer, checked_move, checked_step, draw
 from lurcher.strategies.players.general import RandomPlayer, Vocabulary
 
@@ -19,7 +20,7 @@ MAX_ROUNDS = 100_000
 
 
 class Round(NamedTuple):
-    """Where everyone is on a map, at the start or after a round."""
+    """Where everyone is on a map, at the start or after a step of hers."""
 
     units: tuple[Hashable, ...]
     evader: Hashable
@@ -39,7 +40,7 @@ class GeneralRound(NamedTuple):
 class Trace(NamedTuple):
     payoff: float
     ending: str  # "captured", "escaped" or "uncaught"; always the last in a general game
-    rounds: list[Any]  # a Round for the start and one for each round; or a GeneralRound for each round
+    rounds: list[Any]  # a Round for the start and one for each step of hers; or a GeneralRound for each round
 
 
 class Generators(NamedTuple):
@@ -48,42 +49,73 @@ class Generators(NamedTuple):
     chance: np.random.Generator
     pursuer: np.random.Generator
     evader: np.random.Generator
+    luck: np.random.Generator  # of units that can miss
+
+    @classmethod
+    def of(cls, seed: int) -> "Generators":
+        return cls(*np.random.default_rng(whole_number("the seed", seed, 0)).spawn(4))
 
 
-def last_round(game: Game) -> int:
+def last_round(game: Game, faded: float = CUT_OFF) -> int:
     last = MAX_ROUNDS if game.horizon is None else game.horizon
     if game.discount < 1:
-        last = min(last, math.ceil(math.log(CUT_OFF) / math.log(max(game.discount, CUT_OFF))))
+        last = min(last, math.ceil(math.log(faded) / math.log(max(game.discount, faded))))
     return last
+
+
+def payoff_of(game: PursuitGame, ending: str | None, played: int) -> float:
+    """Of a match on a map that has come to this ending, if any, after so many ticks."""
+    if game.board.is_guarded:
+        return float(ending in ("captured", "uncaught"))
+    return game.discount ** -(-played // game.evader_speed) if ending == "captured" else 0.0
+
+
+def chosen_start(game: PursuitGame, evader: Any, rng: np.random.Generator) -> int | None:
+    """None if it is for chance to decide."""
+    if not game.evader_chooses or not hasattr(evader, "choose"):
+        return None
+    at = game.number(evader.choose(seed=rng), "the evader's start")
+    if not game.belief[at]:
+        raise InputError(f"the evader chooses to start on {game.vertices[at]!r}, which --evader does not allow")
+    return at
 
 
 class MapReferee:
     def __init__(
-        self, game: PursuitGame, pursuer: Pursuer, evader: Evader, before_round: Callable[[], None] = lambda: None
+        self,
+        game: PursuitGame,
+        pursuer: Pursuer,
+        evader: Evader,
+        before_tick: Callable[[], None] = lambda: None,
+        last: int | None = None,
     ) -> None:
-        self._game, self._pursuer, self._evader, self._before_round = game, pursuer, evader, before_round
+        self._game, self._pursuer, self._evader, self._before_tick = game, pursuer, evader, before_tick
         self._starts = [(game.belief.item(vertex), vertex) for vertex in np.flatnonzero(game.belief).tolist()]
+        self._last = last_round(game) if last is None else last
 
     def play(self, random: Generators) -> Trace:
         game, board, pursuer, evader = self._game, self._game.board, self._pursuer, self._evader
-        units, at, last = game.team, draw(self._starts, random.chance)[1], last_round(game)
+        if (at := chosen_start(game, evader, random.evader)) is None:
+            at = draw(self._starts, random.chance)[1]
+        units, last = game.team, game.ticks(self._last)
         rounds: list[Round] = []
-        fate = board.judge(units, units, at, at)
+        fate = board.judge(units, units, at, at, random.luck)
         while True:
             played, team, vertex = len(rounds), game.names(units), game.vertices[at]
             rounds.append(Round(team, vertex, seen := vertex if fate == SEEN else None))
             if fate in ENDINGS or played == last:
-                return Trace(game.discount**played if fate == CAUGHT else 0.0, ENDINGS.get(fate, "uncaught"), rounds)
+                ending = ENDINGS.get(fate, "uncaught")
+                return Trace(payoff_of(game, ending, played), ending, rounds)
             if played:
                 pursuer.observe(seen)
                 evader.observe(team)
             else:
                 pursuer.reset(seen, seed=random.pursuer)
                 evader.reset(vertex, seed=random.evader)
-            self._before_round()
+            self._before_tick()
             end = checked_step(game, at, game.number(evader.move(), "the evader"), "the evader")
-            to = checked_move(game, units, pursuer.move())
-            fate, units, at = board.judge(units, to, at, end), to, end
+            to = units if (played + 1) % game.evader_speed else checked_move(game, units, pursuer.move())
+            fate, units, at = board.judge(units, to, at, end, random.luck), to, end
 
 
 class GeneralReferee:

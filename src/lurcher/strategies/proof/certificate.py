@@ -78,7 +78,7 @@ class TeamPlan:
 
     lower: float
     plan: Plan
-    rounds: Ints  # per node: more than for any node that it links to; 0 if it relies on no unit
+    rounds: Ints  # per node, in ticks: more than for any node that it links to; 0 if it relies on no unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +87,11 @@ class Timetable:
 
     upper: float
     price: Floats  # per course
-    rounds: Ints  # per course
+    rounds: Ints  # per course, in ticks
     first: Ints  # by [vertex, course]: weights for drawing it. A last column is for fleeing at once
     weight: Ints  # by [each round of each course in turn, step]; a vertex with no weight takes its first step
+    start: Ints | None = None  # per vertex, weights for where she starts, if she chooses
+    is_watched: bool = False  # whether its one course is priced against units that see every step
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,13 +8,12 @@ from threadpoolctl import threadpool_limits
 from lurcher.games.game import Game
 from lurcher.games.general.game import StochasticGame
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.pursuit.rules import CAUGHT, ESCAPED
 from lurcher.strategies.proof.certificate import Certificate
 from lurcher.strategies.proof.faults import TOLERANCE, Unsound
-from lurcher.strategies.proof.fleeing import Fleeing
-from lurcher.strategies.proof.map_stages import MapStages
 from lurcher.strategies.proof.margins import counted_rounds, in_own_units, margin
-from lurcher.strategies.proof.model_stages import ModelStages
+from lurcher.strategies.proof.rounds.fleeing import Fleeing
+from lurcher.strategies.proof.rounds.map_stages import MapStages
+from lurcher.strategies.proof.rounds.model_stages import ModelStages
 from lurcher.strategies.proof.tables import Bounds, check_tables
 from lurcher.strategies.proof.team_plans import check_sure_route, check_team_plan
 from lurcher.strategies.proof.timeless import check_timeless
@@ -71,6 +70,8 @@ def _held(game: Game, name: str, price: float, conceded: float) -> float:
 
 def _is_never_caught(game: PursuitGame, fleeing: Fleeing) -> bool:
     """A value of exactly 0 is proven by counting rounds, where nothing can underflow."""
-    fates, risks = game.board.fates(game.team)[game.belief > 0], fleeing.from_vertices(game.team)[game.belief > 0]
-    is_safe = np.isinf(risks) | (risks > (np.inf if game.horizon is None else game.horizon)) | (game.discount == 0)
-    return bool(((fates != CAUGHT) & (is_safe | (fates == ESCAPED))).all())
+    undiscounted = fleeing.from_the_start(float(game.discount > 0))
+    is_free = (~game.board.catches[list(game.team)].any(axis=0) & (undiscounted * game.board.in_play == 0))[
+        game.belief > 0
+    ]
+    return bool(is_free.any() if game.evader_chooses else is_free.all())

@@ -8,7 +8,7 @@ from lurcher.errors import InputError
 from lurcher.games.game import Game
 from lurcher.games.general.game import StochasticGame
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.stage import Position
+from lurcher.games.stage import CHOOSING, Position
 from lurcher.ragged import Ints
 
 TOLERANCE = 1e-9  # a violation above this is reported where it lies; a smaller one is charged to the bounds
@@ -27,7 +27,8 @@ def demand(holds: np.ndarray, complaint: Callable[[int], str]) -> None:
 def describe_state(game: Game, position: Position, state: int) -> str:
     if position.place and isinstance(game, StochasticGame):
         return f" in state {game.state_names[game.members[position.place[0]][state]]}"
-    return f" with the evader at {game.vertices[state]}" if position.place and isinstance(game, PursuitGame) else ""
+    is_on_a_vertex = position.place and position.phase != CHOOSING
+    return f" with the evader at {game.vertices[state]}" if is_on_a_vertex and isinstance(game, PursuitGame) else ""
 
 
 def describe_action(game: Game, action: Ints) -> str:

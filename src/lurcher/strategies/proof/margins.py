@@ -10,9 +10,9 @@ LEAST_MASS = 1e-250  # any less counts as none, so that no weight can magnify an
 
 
 def counted_rounds(game: Game) -> float:
-    """What an error in every round adds up to, with one for the opening."""
+    """What an error in every tick adds up to, with the opening and her choice of a start."""
     forever = 1 / (1 - game.discount) if game.discount < 1 else math.inf
-    return 2 + min(forever, math.inf if game.horizon is None else game.horizon)
+    return 2 + game.ticks_a_round * min(forever, math.inf if game.horizon is None else game.horizon)
 
 
 def margin(game: Game) -> float:
@@ -23,7 +23,11 @@ def margin(game: Game) -> float:
 
 def widened(game: Game, lower: float, upper: float) -> tuple[float, float]:
     """What may be claimed for strategies that state these bounds, in the game's own units."""
-    if upper == 0 and isinstance(game, PursuitGame) and game.evades(game.team, game.belief, game.horizon):
+    if (
+        upper == 0
+        and isinstance(game, PursuitGame)
+        and game.evades(game.team, game.belief, game.horizon, game.evader_chooses)
+    ):
         return 0.0, 0.0
     return loosened(game, lower, upper)
 

@@ -11,7 +11,7 @@ from lurcher.ragged import Floats, Ints, gather, grouped, stacked, starts
 from lurcher.strategies.proof.certificate import IDLE, Certificate, Landings, Plans
 from lurcher.strategies.proof.faults import TOLERANCE, Unsound, demand
 from lurcher.strategies.proof.margins import LEAST_MASS
-from lurcher.strategies.proof.stages import Moves, Options, Stages
+from lurcher.strategies.proof.rounds.stages import Moves, Options, Stages
 
 _BATCH = 1 << 19  # entries of a working array
 

@@ -11,7 +11,7 @@ from lurcher.strategies.proof.certificate import Certificate, Landings, Plans
 from lurcher.strategies.proof.faults import TOLERANCE, demand, describe_action, describe_state
 from lurcher.strategies.proof.margins import UNIT
 from lurcher.strategies.proof.nodes import Nodes, choices_of, covers_of
-from lurcher.strategies.proof.stages import Moves, Stages
+from lurcher.strategies.proof.rounds.stages import Moves, Stages
 from lurcher.strategies.proof.structure import check_arrays
 
 Bounds = tuple[float, float]

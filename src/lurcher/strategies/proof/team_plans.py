@@ -19,8 +19,9 @@ from lurcher.errors import InputError, LurcherWarning
 from lurcher.games.pursuit.board import FREE
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.pursuit.rules import CAUGHT, ESCAPED
-from lurcher.ragged import Floats, Ints, gather, grouped, owners, starts
-from lurcher.strategies.plans.fitting import fitted
+from lurcher.ragged import Floats, Ints, grouped, owners
+from lurcher.strategies.plans.fitting import legal_plan
+from lurcher.strategies.plans.one_step import step_worths
 from lurcher.strategies.proof.certificate import TeamPlan
 from lurcher.strategies.proof.faults import TOLERANCE, Unsound, demand
 from lurcher.strategies.proof.margins import UNIT
@@ -38,42 +39,36 @@ def check_team_plan(game: PursuitGame, team_plan: TeamPlan) -> float:
     _check_arrays(game, team_plan)
     try:
         with warnings.catch_warnings(action="error", category=LurcherWarning):
-            fitted(game, plan)
+            legal_plan(game, plan)
     except (InputError, LurcherWarning) as fault:
         raise Unsound(f"the team plan does not fit the game: {fault}") from None
-    values, fates = node_values(game, team_plan), game.board.fates(game.team)
-    roots = np.array([plan.start_seen.get(vertex, plan.start) for vertex in range(len(fates))])
-    earned = np.where(fates == CAUGHT, 1.0, values[roots, np.arange(len(fates))])
+    values, size = node_values(game, team_plan), game.board.size
+    roots = np.array([plan.start_seen.get(vertex, plan.start) for vertex in range(size)])
     rounds = int(team_plan.rounds[roots].max())
-    counted = min(rounds, 1 / (1 - game.discount) if game.discount < 1 else math.inf)
-    error = UNIT * (2 * len(fates) + 16 + (2 * np.diff(plan.move_start).max() + 8) * counted)
-    return float(game.belief @ earned - overrun(game, game.horizon, rounds) - error)
+    counted = min(rounds, game.evader_speed / (1 - game.discount) if game.discount < 1 else math.inf)
+    error = UNIT * (2 * size + 16 + (2 * np.diff(plan.move_start).max() + 2 * game.units + 12) * (counted + 1))
+    later = values[roots, np.arange(size)] - overrun(game, game.horizon, team_plan.rounds[roots])
+    return game.overall(game.at_the_start(later.clip(0))) - float(error)
 
 
 def overrun(game: PursuitGame, left: int | None, rounds: Any) -> Any:
-    """The most that a node which needs this many rounds can earn after the deadline."""
-    return 0.0 * rounds if left is None else (rounds > left) * game.discount ** (left + 1)
+    """The most that a node which is made for this many ticks promises beyond what it earns by the deadline."""
+    if left is None:
+        return 0.0 * rounds
+    # He must guard for as long as it takes, so there a node may be too short, and not too long.
+    ticks = left * game.evader_speed
+    return 1.0 * (rounds < ticks) if game.board.is_guarded else (rounds > ticks) * game.discount ** (left + 1)
 
 
 def node_values(game: PursuitGame, team_plan: TeamPlan) -> Floats:
-    """By [node, vertex], with no deadline, wherever she plays on."""
+    """By [node, vertex], wherever she plays on; with no deadline, or if he guards, for the node's own ticks."""
     plan, board = team_plan.plan, game.board
-    values, in_play = np.zeros((len(plan), board.size)), board.in_play
-    chances = plan.chance / np.add.reduceat(plan.chance, plan.move_start[:-1])[owners(plan.move_start)]
+    values, discount = np.zeros((len(plan), board.size)), np.where(plan.phases(game.evader_speed), 1.0, game.discount)
     for rounds, level in sorted(grouped(team_plan.rounds).items()):
         for nodes in np.array_split(level, 1 + len(level) * len(board.step_end) // _BATCH) if rounds else ():
-            moves, mover = gather(plan.move_start, nodes)
-            worth, to = values[plan.next[moves]], plan.to[moves]
-            if len(plan.seen_node):
-                seen, watcher = gather(plan.seen_start, moves)
-                worth[watcher, plan.seen_vertex[seen]] = values[plan.seen_node[seen], plan.seen_vertex[seen]]
-            worth[board.fates(to) == CAUGHT] = 1.0
-            worth = worth[:, board.step_end]
-            if board.passes:
-                passed = board.passed_step[plan.at[nodes[mover]], to]
-                worth[np.nonzero(passed >= 0)[0], passed[passed >= 0]] = 1.0
-            mixed = np.add.reduceat(worth * chances[moves, None], starts(mover, len(nodes))[:-1])
-            values[nodes] = game.discount * in_play * np.minimum.reduceat(mixed, board.step_start[:-1], axis=1)
+            worth = step_worths(board, plan, values, nodes, board.doomed(rounds - 1) if board.is_guarded else None)
+            least = np.minimum.reduceat(worth, board.step_start[:-1], axis=1)
+            values[nodes] = discount[nodes, None] * board.in_play * least
     return values
 
 
@@ -109,6 +104,15 @@ def _check_arrays(game: PursuitGame, team_plan: TeamPlan) -> None:
     is_sooner = np.where(is_free[:, 0], rounds == 0, rounds > 0)[mover[move]]
     is_sooner &= (rounds[node] < rounds[mover[move]]) | is_free[mover[move], 0]
     demand(is_sooner, lambda n: f"node {mover[move[n]]} of the team plan needs more rounds than it says")
+    if plan.still is not None and (plan.still.shape != (nodes,) or plan.still.dtype != bool):
+        raise Unsound("the team plan's lists do not match the lengths of its arrays")
+    speed, is_idle = game.evader_speed, is_free[:, 0]
+    phases, origin = plan.phases(speed), mover[move]
+    is_next = (phases[node] == (phases[origin] + 1) % speed) & (plan.is_still == (phases < speed - 1))[origin]
+    is_next &= (rounds[node] == rounds[origin] - 1) | (not game.board.is_guarded)
+    is_timely = is_next | (is_idle[node] & (is_idle | (plan.is_still == (phases < speed - 1)))[origin])
+    demand(is_timely, lambda n: f"node {origin[n]} of the team plan does not lead to the next tick")
+    demand(is_idle[roots] | (phases[roots] == 0), lambda n: f"node {roots[n]} of the team plan does not begin a round")
     pairs = np.sort(move[moves:] * size + plan.seen_vertex)
     demand(pairs[1:] > pairs[:-1], lambda n: f"node {mover[pairs[n] // size]} of the team plan lists a sighting twice")
 
@@ -119,12 +123,15 @@ def check_sure_route(game: PursuitGame, route: Ints) -> None:
     check_shapes("the sure route", positions=(route, (max(len(route), 1), game.units), 0, board.size - 1))
     if tuple(route[0]) != game.team or len(route) - 1 > (math.inf if game.horizon is None else game.horizon):
         raise Unsound("the sure route does not begin at the start, or does not end by the deadline")
+    if game.miss:
+        raise Unsound("no route is sure where units can miss")
     ends: Ints = np.flatnonzero(game.belief)
     fates = board.fates(game.team)[ends]
     for played, (at, to) in enumerate(itertools.pairwise(route.tolist()), 1):
-        if ESCAPED in fates or any(end not in board.steps[unit] for unit, end in zip(at, to, strict=True)):
-            raise Unsound(f"by round {played}, the sure route lets her escape or makes an illegal move")
-        steps = np.isin(origins, ends[fates != CAUGHT])
-        fates, ends = board.step_fates(at, to)[steps], board.step_end[steps]
+        for there in [at] * (game.evader_speed - 1) + [to]:
+            if ESCAPED in fates or any(end not in board.steps[unit] for unit, end in zip(at, to, strict=True)):
+                raise Unsound(f"by round {played}, the sure route lets her escape or makes an illegal move")
+            steps = np.isin(origins, ends[fates != CAUGHT])
+            fates, ends = board.step_fates(at, there)[steps], board.step_end[steps]
     if (fates != CAUGHT).any():
         raise Unsound(f"after the sure route, she may still be free on {game.vertices[ends[fates != CAUGHT][0]]}")

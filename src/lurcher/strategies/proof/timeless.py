@@ -13,18 +13,24 @@ from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.stage import Position
 from lurcher.strategies.proof.certificate import Certificate, Timeless
 from lurcher.strategies.proof.faults import TOLERANCE, Unsound
-from lurcher.strategies.proof.fleeing import Fleeing
-from lurcher.strategies.proof.map_stages import MapStages
 from lurcher.strategies.proof.margins import UNIT, counted_rounds
 from lurcher.strategies.proof.nodes import Nodes
-from lurcher.strategies.proof.stages import Options
+from lurcher.strategies.proof.rounds.fleeing import Fleeing
+from lurcher.strategies.proof.rounds.map_stages import MapStages
+from lurcher.strategies.proof.rounds.stages import Options
 from lurcher.strategies.proof.tables import Concessions, check_tables, concessions, cover_error
+
+
+def can_be_timeless(game: PursuitGame) -> bool:
+    return not (game.board.is_guarded or game.evader_chooses or game.evader_speed > 1)
 
 
 def check_timeless(game: PursuitGame, timeless: Timeless, fleeing: Fleeing, check: Callable[[], None]) -> float:
     """The most that he earns by the deadline."""
     if game.horizon is None or not 0 < timeless.discount < 1:
         raise Unsound("her timeless strategy needs a game with a deadline, and a discount between 0 and 1")
+    if not can_be_timeless(game):
+        raise Unsound("her timeless strategy is not for a game in which he guards, or she is fast or chooses her start")
     endless = game.retimed(timeless.discount)
     upper = check_tables(MapStages(endless, fleeing), timeless.tables, counted_rounds(game), check)[0][1]
     if timeless.discount >= game.discount and timeless.tables.bounds[1] <= timeless.upper * (1 + TOLERANCE):
@@ -40,7 +46,9 @@ class _Repriced(MapStages):
         self.discount, self._horizon = game.discount, game.horizon
 
     def _derive_options(self, position: Position) -> Options:
-        ceiling = self.ceiling(position.place, self.discount, self._horizon)
+        ceiling = self._fleeing.ceilings(
+            position._replace(left=self._horizon), self.discount, len(self._passable(position))
+        )
         return super()._derive_options(position)._replace(ceiling=ceiling)
 
 

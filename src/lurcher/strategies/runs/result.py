@@ -13,12 +13,12 @@ from lurcher.files import FilePath
 from lurcher.games.game import Game
 from lurcher.games.general.game import StochasticGame
 from lurcher.games.pursuit.game import PursuitGame
+from lurcher.strategies.evaders.solved import SolvedEvader
+from lurcher.strategies.evaders.tables import TableEvader
+from lurcher.strategies.evaders.timetables import TimetableEvader
 from lurcher.strategies.moves import pursuit_only
-from lurcher.strategies.players.evader import SolvedEvader
 from lurcher.strategies.players.general import GeneralEvader, GeneralPursuer
 from lurcher.strategies.players.pursuer import SolvedPursuer
-from lurcher.strategies.players.table_evader import TableEvader
-from lurcher.strategies.players.timetable_evader import TimetableEvader
 from lurcher.strategies.proof.certificate import Certificate
 from lurcher.strategies.proof.faults import Unsound
 from lurcher.strategies.runs.claims import Run, proven

@@ -7,14 +7,14 @@ from scipy import sparse
 
 from lurcher.games.game import Game
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.pursuit.rules import CAUGHT, HIDDEN, SEEN
+from lurcher.games.pursuit.rules import SEEN
 from lurcher.games.stage import Stage, shares_of
 from lurcher.ragged import Floats, Ints, incidence
 from lurcher.strategies.plans.fitting import is_part
 from lurcher.strategies.proof.certificate import Certificate, TeamPlan
 from lurcher.strategies.proof.margins import loosened
 from lurcher.strategies.proof.team_plans import node_values, overrun
-from lurcher.strategies.proof.timetables import conceded, fleeing_at_once, meetings
+from lurcher.strategies.proof.timetables import conceded, fleeing_at_once, meetings, start_of
 
 _TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
@@ -27,12 +27,13 @@ def bounds_at(
     lower, upper = _by_tables(game, certificate, opening) if certificate.has_tables else (0.0, 1.0)
     if isinstance(game, PursuitGame):
         (units, mass), left = game.situation(position, belief), game.rounds_left(left)
-        if game.evades(units, mass, left):
+        chooses = game.evader_chooses and position is None and belief is None
+        if game.evades(units, mass, left, chooses):
             return 0.0, 0.0
         if certificate.team_plan:
-            lower = max(lower, _by_team_plan(game, certificate.team_plan, units, mass, left))
+            lower = max(lower, _by_team_plan(game, certificate.team_plan, units, None if chooses else mass, left))
         if timetable := certificate.timetable:
-            situation = units, mass, left, game.tables.fleeing(units, left)
+            situation = units, start_of(game, timetable) if chooses else mass, left, game.tables.fleeing(units, left)
             upper = min(upper, conceded(game, timetable, meetings(game), *situation))
             upper = min(upper, conceded(game, fleeing_at_once(game), None, *situation))
         if (
@@ -45,14 +46,20 @@ def bounds_at(
 
 
 def _by_team_plan(
-    game: PursuitGame, team_plan: TeamPlan, units: tuple[int, ...], mass: Floats, left: int | None
+    game: PursuitGame, team_plan: TeamPlan, units: tuple[int, ...], mass: Floats | None, left: int | None
 ) -> float:
-    """The best of the nodes that rely on no other units, for each thing that he may see."""
-    at, fates = team_plan.plan.at, game.board.fates(units)
-    nodes = is_part(at, np.broadcast_to(units, at.shape))
-    values = node_values(game, team_plan)[nodes] - overrun(game, left, team_plan.rounds[nodes])[:, None]
-    hidden, seen = (values @ (mass * (fates == HIDDEN))).max(initial=0.0), values.max(axis=0, initial=0.0)
-    return float(hidden + mass @ np.where(fates == SEEN, seen, fates == CAUGHT))
+    """The best of the nodes that rely on no other units, for each thing that he may see. With no mass, she chooses."""
+    plan, is_seen = team_plan.plan, game.board.fates(units) == SEEN
+    values = (node_values(game, team_plan) - overrun(game, left, team_plan.rounds)[:, None]).clip(0)
+    fitting = values[is_part(plan.at, np.broadcast_to(units, plan.at.shape)) & (plan.phases(game.evader_speed) == 0)]
+    if not len(fitting):
+        fitting = np.zeros((1, game.board.size))
+    if mass is None:
+        unseen = values[plan.start]
+    else:
+        unseen = fitting[(game.at_the_start(fitting, units, left) @ (mass * ~is_seen)).argmax()]
+    earned = game.at_the_start(np.where(is_seen, fitting.max(axis=0), unseen), units, left)
+    return game.overall(earned) if mass is None else float(mass @ earned)
 
 
 def _by_tables(game: Game, certificate: Certificate, opening: Stage) -> tuple[float, float]:

@@ -33,8 +33,10 @@ def encode_certificate(certificate: Certificate) -> tuple[dict[str, Any], dict[s
         arrays |= _encoded(
             "team_plan", {name: getattr(plan, name) for name in _PLAN_ARRAYS} | {"rounds": team_plan.rounds}
         )
+        arrays |= {} if plan.still is None else {"team_plan/still": plan.still.astype(np.uint8)}
     if timetable := certificate.timetable:
-        proofs["timetable"] = {"upper": timetable.upper}
+        proofs["timetable"] = {"upper": timetable.upper, **({"watched": True} if timetable.is_watched else {})}
+        arrays |= {} if timetable.start is None else _encoded("timetable", {"choice": timetable.start})
         arrays |= _encoded("timetable", {name: getattr(timetable, name) for name in _TIMETABLE_ARRAYS})
     if timeless := certificate.timeless:
         proofs["timeless"] = {"upper": timeless.upper, "discount": timeless.discount}
@@ -53,12 +55,15 @@ def decode_certificate(game: Game, proofs: Mapping[str, Any], arrays: Arrays) ->
                 operator.index(facts["start"]),
                 {operator.index(v): operator.index(n) for v, n in facts["seen"]},
             )
+            still = _column(arrays, name, "still") != 0 if "team_plan/still" in arrays else None
             columns: Any = [_column(arrays, name, field) for field in _PLAN_ARRAYS]
-            plan = dataclasses.replace(Plan(names, start, seen, *columns), version=2)
+            plan = dataclasses.replace(Plan(names, start, seen, *columns), version=2, still=still)
             parts[name] = TeamPlan(float(facts["lower"]), plan, _column(arrays, name, "rounds"))
         elif name == "timetable":
-            parts[name] = Timetable(
-                float(facts["upper"]), *(_column(arrays, name, field) for field in _TIMETABLE_ARRAYS)
+            columns = [_column(arrays, name, field) for field in _TIMETABLE_ARRAYS]
+            choice = _column(arrays, name, "choice") if "timetable/choice" in arrays else None
+            parts[name] = dataclasses.replace(
+                Timetable(float(facts["upper"]), *columns), start=choice, is_watched="watched" in facts
             )
         elif name == "timeless":
             parts[name] = Timeless(
@@ -77,13 +82,17 @@ def _encode_tables(certificate: Certificate) -> dict[str, np.ndarray]:
     lefts = np.array([-1 if position.left is None else position.left for position in positions], np.int64)
     is_one = landings["share"] == 1  # shares are the bulk of a run, and often exactly 1
     landings |= {"share": np.compress(~is_one, landings["share"]), "share_is_one": np.packbits(is_one)}
+    phases = np.array([position.phase for position in positions], np.int64)
     arrays = _encoded("positions", {"place": places if positions else places.reshape(0, 1), "left": lefts})
+    arrays |= _encoded("positions", {"phase": phases} if phases.any() else {})
     return arrays | _encoded("plans", vars(certificate.plans)) | _encoded("landings", landings)
 
 
 def _decode_tables(arrays: Arrays) -> Certificate:
     places, lefts = _whole(arrays, "positions/place", 2).tolist(), _whole(arrays, "positions/left", 1).tolist()
-    positions = [Position(tuple(p), None if left == -1 else left) for p, left in zip(places, lefts, strict=True)]
+    phases = _whole(arrays, "positions/phase", 1).tolist() if "positions/phase" in arrays else [0] * len(lefts)
+    rows = zip(places, lefts, phases, strict=True)
+    positions = [Position(tuple(place), None if left == -1 else left, phase) for place, left, phase in rows]
     plans, landings = (
         table(*(_column(arrays, name, field.name) for field in dataclasses.fields(table)))
         for name, table in _TABLES.items()

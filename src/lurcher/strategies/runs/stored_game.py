@@ -13,7 +13,7 @@ from lurcher.errors import InputError, LurcherWarning
 from lurcher.games.game import Game
 from lurcher.games.general.game import StochasticGame
 from lurcher.games.pursuit.game import MAX_STEPS, MAX_VERTICES, PursuitGame
-from lurcher.games.pursuit.rules import ALWAYS_STORED, PLACES, RANGES, RULES, SWITCHES
+from lurcher.games.pursuit.rules import ALWAYS_STORED, PLACES, RULES
 from lurcher.strategies.proof.faults import Unsound
 from lurcher.strategies.runs.archive import Newer
 from lurcher.strategies.runs.stored_site import encode_site, restore_site
@@ -69,7 +69,7 @@ def difference(game: Game, stored: Game) -> str | None:
     """The first way in which a game differs from a stored one."""
     if isinstance(game, PursuitGame) != isinstance(stored, PursuitGame):
         return "one is a pursuit game and the other a general game"
-    for rule in (*_TERMS, *SWITCHES, *RANGES):
+    for rule in (*_TERMS, *(name for name in RULES if name not in PLACES)):
         if (here := getattr(game, rule, None)) != (there := getattr(stored, rule, None)):
             return f"{rule.replace('_', ' ')} is {here} here and {there} in the run"
     if not isinstance(game, PursuitGame) or not isinstance(stored, PursuitGame):

@@ -9,7 +9,7 @@ from lurcher.native.kernels import kernel
 from lurcher.native.loops import short_add_scaled, short_clear, short_copy, short_dot
 from lurcher.native.records import ShortInts, ShortReals
 from lurcher.teams import tuning
-from lurcher.teams.kernels.board import copy_units, fill_caught, uniform
+from lurcher.teams.kernels.board import add_captures, copy_units, uniform
 from lurcher.teams.kernels.columns import fill_column, find_offers, fold_landing, open_kinds
 from lurcher.teams.kernels.matrix import add_reply, restart, solve_game
 from lurcher.teams.kernels.records import TeamNode, TeamVisit, TeamWorker
@@ -50,6 +50,7 @@ def _open(worker: TeamWorker, visit: TeamVisit) -> None:
     for index in range(worker.passable_count):
         worker.nudge[board.width + index] = 2.0
     worker.game.columns = worker.game.replies = 0
+    worker.is_choosing = visit.is_choosing
     worker.work += 200 + 12 * board.size
 
 
@@ -80,12 +81,17 @@ def _best_reply(worker: TeamWorker, belief: ShortReals, reply: ShortReals) -> fl
     for index in range(worker.kinds):  # the bits of positive floats are in the same order as their values
         keys[index] = bits[index] << 20 | index
     short_clear(reply, worker.kinds)
+    chosen = 1 << 62
     for source in range(worker.source_count):
         vertex = worker.sources[source]
         least = keys[kind[start[vertex]]]
         for step in range(start[vertex] + 1, start[vertex + 1]):
             least = keys[kind[step]] if keys[kind[step]] < least else least
         reply[least & (1 << 20) - 1] += belief[vertex]
+        chosen = least if least < chosen else chosen
+    if worker.is_choosing:
+        short_clear(reply, worker.kinds)
+        reply[chosen & (1 << 20) - 1] = 1.0
     worker.work += 60 + worker.kinds + 5 * worker.source_count
     return short_dot(reply, worker.worth, worker.kinds)
 
@@ -161,9 +167,9 @@ def _add_column(worker: TeamWorker, visit: TeamVisit, to: ShortInts, node: TeamN
 def solve_round(worker: TeamWorker, visit: TeamVisit, precision: float) -> float:
     """Leaves his mix in `worker.columns` and her flow in the visit. Returns the tolerance that it worked to."""
     game, shared = worker.game, worker.shared
-    list_near(worker, visit.at, visit.units)
+    list_near(worker, visit)
     _open(worker, visit)
-    best = best_node(find_set(shared, visit.at, visit.units), visit.belief, shared.board.width, visit.left)
+    best = best_node(shared, find_set(shared, visit.at, visit.units, visit.phase), visit.belief, visit.left)
     tolerance = 0.0
     for pricing in range(tuning.MOST_PRICINGS):
         to_beat, top = game.value + tolerance / 4 if pricing else -1.0, -1.0
@@ -180,6 +186,7 @@ def solve_round(worker: TeamWorker, visit: TeamVisit, precision: float) -> float
         if not pricing:
             game.scale = short_dot(best.alpha, visit.belief, shared.board.width) if best.address else 0.0
             game.scale = game.scale if game.scale > top / 4 else top / 4 + 1e-12
+            game.scale = shared.root_value + game.scale / 20 if visit.is_choosing else game.scale
             tolerance = precision * game.scale
         elif top < game.value + tolerance:
             game.columns = columns
@@ -193,13 +200,14 @@ def solve_round(worker: TeamWorker, visit: TeamVisit, precision: float) -> float
 
 
 @kernel
-def _find_alpha(worker: TeamWorker) -> int:
+def _find_alpha(worker: TeamWorker, visit: TeamVisit) -> int:
     """Leaves in `worker.alpha` what the mix earns wherever she plays on. Returns how many columns it uses."""
     shared, worth, kind, alpha, used = worker.shared, worker.worth, worker.kind, worker.alpha, 0
     board = shared.board
     for index in range(worker.game.columns):
         used += worker.columns[index].chance > 0
-    factor = shared.discount * (1.0 if used == 1 and shared.discount == 1 else 1 - (used + 2) * _ROUNDING)
+    discount = 1.0 if visit.phase else shared.discount  # a round's comes with its first tick
+    factor = discount * (1.0 if used == 1 and discount == 1 else 1 - (used + 2) * _ROUNDING)
     for vertex in range(board.size):
         least = worth[kind[board.step_start[vertex]]]
         for step in range(board.step_start[vertex] + 1, board.step_start[vertex + 1]):
@@ -218,7 +226,7 @@ def _keep(worker: TeamWorker, visit: TeamVisit, used: int) -> TeamNode:
     copy_units(node.at, visit.at, visit.units)
     short_copy(node.alpha, worker.alpha, shared.board.width)
     for unit in range(visit.units):
-        fill_caught(shared.board, visit.at[unit], node.alpha, 1.0)
+        add_captures(shared.board, visit.at[unit], node.alpha)
     seen, rounds = node.moves[0].seen, 0
     for index in range(worker.game.columns):
         column = worker.columns[index]
@@ -232,7 +240,7 @@ def _keep(worker: TeamWorker, visit: TeamVisit, used: int) -> TeamNode:
                 seen[sighting].vertex, seen[sighting].node, link.node.used = link.vertex, link.node, shared.clock
                 rounds = link.node.rounds if link.node.rounds > rounds else rounds
             seen = seen + column.seen_count
-    node.rounds = rounds + 1
+    node.rounds, node.phase = visit.left if shared.is_guarded else rounds + 1, visit.phase
     offer_node(worker, node)
     return node
 
@@ -241,15 +249,21 @@ def _keep(worker: TeamWorker, visit: TeamVisit, used: int) -> TeamNode:
 def back_up(worker: TeamWorker, visit: TeamVisit, precision: float) -> None:
     """Stores the best mix at a visit, if it beats what its team has."""
     shared, width = worker.shared, worker.shared.board.width
-    tolerance, used = solve_round(worker, visit, precision), _find_alpha(worker)
+    tolerance, used = solve_round(worker, visit, precision), _find_alpha(worker, visit)
     for index in range(worker.game.columns):
         if worker.columns[index].chance:
             worker.columns[index].next.used = shared.clock
             if worker.columns[index].chance > tuning.MEMORABLE:
                 remember(shared, worker.columns[index].next)
-    best = best_node(find_set(shared, visit.at, visit.units), visit.belief, width, visit.left)
+    best = best_node(shared, find_set(shared, visit.at, visit.units, visit.phase), visit.belief, visit.left)
     before = short_dot(best.alpha, visit.belief, width) if best.address else 0.0
-    if short_dot(worker.alpha, visit.belief, width) > before + tolerance / 2:
+    for unit in range(visit.units if shared.board.miss else 0):  # as stored α-vectors have them
+        add_captures(shared.board, visit.at[unit], worker.alpha)
+    now, least = short_dot(worker.alpha, visit.belief, width), 1.0
+    for source in range(worker.source_count * visit.is_choosing):
+        least = worker.alpha[worker.sources[source]] if worker.alpha[worker.sources[source]] < least else least
+    if now > before + tolerance / 2 or (visit.is_choosing and least > shared.root_value + tolerance / 2):
+        used = _find_alpha(worker, visit) if shared.board.miss else used
         _keep(worker, visit, used)
     elif best.address:
         best.used = shared.clock
@@ -262,4 +276,4 @@ def keep_fixed_move(worker: TeamWorker, visit: TeamVisit, to: ShortInts, node: T
     worker.near_count, worker.game.columns, worker.game.chance[0] = 0, 1, 1.0
     fill_column(worker, visit, worker.columns[0], to, node)
     _mix(worker)
-    return _keep(worker, visit, _find_alpha(worker))
+    return _keep(worker, visit, _find_alpha(worker, visit))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lurcher.native.kernels import kernel
 from lurcher.native.records import ShortInts, ShortReals
-from lurcher.teams.kernels.records import PackedBoard, TeamWorker
+from lurcher.teams.kernels.records import PackedBoard, Shared, TeamVisit, TeamWorker
 
 
 @kernel
@@ -50,9 +50,29 @@ def step_to(board: PackedBoard, vertex: int, end: int) -> int:
 
 
 @kernel
-def fill_caught(board: PackedBoard, unit: int, vector: ShortReals, value: float) -> None:
+def after_a_try(board: PackedBoard, worth: float) -> float:
+    """What he earns once one more unit has tried to capture her. In single precision it is still no more."""
+    return (1 - board.miss + board.miss * worth) * (1 - 2.0**-23) if board.miss else 1.0
+
+
+@kernel
+def add_captures(board: PackedBoard, unit: int, worth: ShortReals) -> None:
     for index in range(board.caught_start[unit], board.caught_start[unit + 1]):
-        vector[board.caught[index]] = value
+        worth[board.caught[index]] = after_a_try(board, worth[board.caught[index]])
+
+
+@kernel
+def catches(board: PackedBoard, unit: int, vertex: int) -> bool:
+    found = False
+    for index in range(board.caught_start[unit], board.caught_start[unit + 1]):
+        found |= board.caught[index] == vertex
+    return found
+
+
+@kernel
+def is_still(shared: Shared, visit: TeamVisit) -> bool:
+    """Whether the units stand, while a fast evader takes one of her first steps."""
+    return visit.phase < shared.speed - 1
 
 
 @kernel
@@ -62,7 +82,7 @@ def list_seen(worker: TeamWorker, at: ShortInts, units: int, seen: ShortInts) ->
     if not board.seen_start[board.size]:
         return 0
     worker.stamp += 1
-    for unit in range(units):
+    for unit in range(0 if board.miss else units):
         for index in range(board.caught_start[at[unit]], board.caught_start[at[unit] + 1]):
             stamps[board.caught[index]] = worker.stamp
     for unit in range(units):

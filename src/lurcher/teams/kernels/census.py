@@ -28,6 +28,7 @@ class TeamCensus(Record):
     seen_vertex: ShortInts
     seen_node: ShortInts
     rounds: Ints
+    phase: Ints
     alpha: ShortReals  # by [node, vertex]; it is only read
 
 
@@ -96,7 +97,7 @@ def write_plan(census: TeamCensus, units: int) -> None:
                 sightings += 1
             moves += 1
             census.seen_start[moves] = sightings
-        census.move_start[number + 1], census.rounds[number] = moves, node.rounds
+        census.move_start[number + 1], census.rounds[number], census.phase[number] = moves, node.rounds, node.phase
 
 
 @kernel
@@ -111,7 +112,7 @@ def read_plan(worker: TeamWorker, census: TeamCensus) -> None:
             worker, relied, end - first, census.seen_start[end] - census.seen_start[first]
         )
         copy_units(node.at, census.at + number * units, relied)
-        node.rounds = census.rounds[number]
+        node.rounds, node.phase = census.rounds[number], census.phase[number]
         for vertex in range(size):
             node.alpha[vertex] = census.alpha[number * size + vertex]
     for number in range(census.count):

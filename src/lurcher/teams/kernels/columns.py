@@ -8,9 +8,9 @@ from lurcher.native.loops import short_clear, short_copy, short_dot, short_padde
 from lurcher.native.machine import fence
 from lurcher.native.records import ShortInts, ShortReals
 from lurcher.teams import tuning
-from lurcher.teams.kernels.board import copy_units, fill_caught, list_seen, step_to
+from lurcher.teams.kernels.board import add_captures, after_a_try, catches, copy_units, is_still, list_seen, step_to
 from lurcher.teams.kernels.records import Column, TeamNode, TeamVisit, TeamWorker
-from lurcher.teams.kernels.sets import best_node
+from lurcher.teams.kernels.sets import best_node, is_usable
 
 
 @kernel
@@ -19,7 +19,7 @@ def open_kinds(worker: TeamWorker, visit: TeamVisit) -> None:
     board, count = worker.shared.board, 0
     for index in range(worker.passable_count):
         worker.kind[worker.passable[index]] = board.step_end[worker.passable[index]]
-    for unit in range(visit.units):
+    for unit in range(0 if is_still(worker.shared, visit) else visit.units):
         for step in range(board.step_start[visit.at[unit]], board.step_start[visit.at[unit] + 1]):
             passed = board.passed[step]
             if passed >= 0 and worker.kind[passed] < board.width:
@@ -31,7 +31,7 @@ def open_kinds(worker: TeamWorker, visit: TeamVisit) -> None:
 @kernel
 def _passed_kind(worker: TeamWorker, step: int) -> int:
     passed = worker.shared.board.passed[step]
-    return worker.kind[passed] if passed >= 0 else -1
+    return worker.kind[passed] if passed >= 0 and worker.passable_count else -1
 
 
 @kernel
@@ -51,7 +51,7 @@ def _gain(worker: TeamWorker, step: int, worth: ShortReals) -> float:
     gain = worker.landing[passed] * (1 - worth[board.step_end[board.passed[step]]]) if passed >= 0 else 0.0
     for index in range(board.caught_start[end], board.caught_start[end + 1]):
         gain += landed[board.caught[index]] * (1 - worth[board.caught[index]])
-    return gain
+    return gain * (1 - board.miss)
 
 
 @kernel
@@ -61,7 +61,7 @@ def _list_gains(worker: TeamWorker, visit: TeamVisit) -> None:
         worker.gain_start[unit], worker.best_gain[unit] = count, 0.0
         for step in range(board.step_start[visit.at[unit]], board.step_start[visit.at[unit] + 1]):
             gain = _gain(worker, step, worker.shared.nobody.alpha)
-            if gain > 0:
+            if gain > 0 and (board.step_end[step] == visit.at[unit] or not is_still(worker.shared, visit)):
                 worker.gain_end[count], worker.gain[count] = board.step_end[step], gain
                 worker.best_gain[unit] = gain if gain > worker.best_gain[unit] else worker.best_gain[unit]
                 count += 1
@@ -104,6 +104,9 @@ def find_offers(worker: TeamWorker, visit: TeamVisit, least: float) -> int:
     """Leaves in `worker.offers` the nodes within one move that earn most, and over `least`. Returns their number."""
     width, landed, hidden, count, scanned = worker.shared.board.width, worker.landed, worker.hidden, 0, 0
     fold_landing(worker, landed)
+    for vertex in range(worker.shared.board.size * worker.shared.is_guarded):
+        if worker.shared.board.exit_distance[vertex] >= visit.left:  # every move earns this
+            least, landed[vertex] = least - landed[vertex], 0.0
     short_copy(hidden, landed, width)
     _list_gains(worker, visit)
     for back in range(worker.near_count):
@@ -118,7 +121,7 @@ def find_offers(worker: TeamWorker, visit: TeamVisit, least: float) -> int:
         for index in range(team.seen_count):
             score += hidden[team.seen[index]] * team.envelope[team.seen[index]]
             hidden[team.seen[index]] = 0.0
-        node = best_node(team, hidden, width, visit.left - 1)
+        node = best_node(worker.shared, team, hidden, visit.left - 1)
         if node.address:
             score += short_dot(node.alpha, hidden, width) + _side_gains(worker, visit, to, node.alpha)
             if score > least:
@@ -135,15 +138,15 @@ def find_offers(worker: TeamWorker, visit: TeamVisit, least: float) -> int:
 @kernel
 def _add_free_units(worker: TeamWorker, visit: TeamVisit, column: Column) -> None:
     """Each steps where it gains most at once, or else where it wishes."""
-    board, to = worker.shared.board, column.to
+    board, to, still = worker.shared.board, column.to, is_still(worker.shared, visit)
     for unit in range(visit.units):
         if to[unit] == FREE:
-            most, to[unit] = 0.0, visit.wish[unit]
+            most, to[unit] = 0.0, visit.at[unit] if still else visit.wish[unit]
             for step in range(board.step_start[visit.at[unit]], board.step_start[visit.at[unit] + 1]):
-                gain = _gain(worker, step, column.worth) if worker.best_gain[unit] else 0.0
+                gain = _gain(worker, step, column.worth) if worker.best_gain[unit] and not still else 0.0
                 if gain > most:
                     most, to[unit] = gain, board.step_end[step]
-            fill_caught(board, to[unit], column.worth, 1.0)
+            add_captures(board, to[unit], column.worth)
 
 
 @kernel
@@ -162,7 +165,7 @@ def _link_sightings(worker: TeamWorker, visit: TeamVisit, column: Column) -> Non
             fence()
             for number in range(count):
                 node = team.nodes[number]
-                if node.alpha[vertex] > worth[vertex] and node.rounds < visit.left:
+                if node.alpha[vertex] > worth[vertex] and is_usable(worker.shared, node, visit.left - 1):
                     worth[vertex], column.seen[index].node = node.alpha[vertex], node
     worker.work += (worker.near_count * 5 + column.seen_count * 60) * (column.seen_count > 0)
 
@@ -175,15 +178,23 @@ def fill_column(worker: TeamWorker, visit: TeamVisit, column: Column, to: ShortI
     copy_units(column.to, to, visit.units)
     short_copy(worth, node.alpha, board.width)
     short_clear(worth + board.width, worker.kinds - board.width)
+    counted = 0  # a bit for each of the node's units that one of these stands for; its α-vector has their captures
     for unit in range(visit.units):
-        if to[unit] != FREE:
-            fill_caught(board, to[unit], worth, 1.0)
+        own = 0 if board.miss else node.units
+        while own < node.units and (node.at[own] != to[unit] or counted >> own & 1):
+            own += 1
+        if own < node.units:
+            counted |= 1 << own
+        elif to[unit] != FREE:
+            add_captures(board, to[unit], worth)
     _add_free_units(worker, visit, column)
     _link_sightings(worker, visit, column)
+    for vertex in range(board.size * worker.shared.is_guarded):
+        worth[vertex] = 1.0 if board.exit_distance[vertex] >= visit.left else worth[vertex]
     for index in range(worker.passable_count):
         worth[board.width + index] = worth[board.step_end[worker.passable[index]]]
     for unit in range(visit.units if worker.passable_count else 0):
         passed = _passed_kind(worker, step_to(board, visit.at[unit], column.to[unit]))
-        if passed >= 0:
-            worth[passed] = 1.0
+        if passed >= 0 and not (board.miss and catches(board, column.to[unit], visit.at[unit])):
+            worth[passed] = after_a_try(board, worth[passed])
     worker.work += 40 + 15 * visit.units + worker.kinds / 8

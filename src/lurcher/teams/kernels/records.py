@@ -25,6 +25,8 @@ class PackedBoard(Record):
     seen_start: Ints  # likewise: where it sees her, and neither captures nor loses her
     seen: ShortInts
     in_play: ShortReals  # 0 on the exits, and 1 on other vertices
+    miss: float
+    exit_distance: ShortInts  # per vertex
 
 
 class Sighting(Record):
@@ -47,8 +49,9 @@ class TeamMoves(Rows[TeamMove]): ...
 
 
 class TeamNode(Block):
-    alpha: ShortReals  # what it earns at least: 1 where its units stand, and rounded down elsewhere
-    rounds: int  # the most that it needs
+    alpha: ShortReals  # what it earns at least, with what its units capture where they stand; rounded down
+    rounds: int  # in ticks: the most that it needs, or if he guards, those that it is made for
+    phase: int
     used: int  # the clock when it last helped
     units: int
     at: ShortInts  # rising
@@ -64,6 +67,7 @@ class TeamSet(Block):
 
     lock: int
     count: int
+    phase: int
     nodes: TeamNodes
     rounds: ShortInts  # copies of theirs, for scanning
     envelope: ShortReals  # the most that any has earned on each vertex, since the last collection
@@ -78,7 +82,7 @@ SET_LOCK, _ = TeamSet.FIELDS["lock"]  # its offset
 
 
 class Prefix(Record):
-    """A node of the trie of stored teams, whose paths are their vertices in rising order."""
+    """A node of the trie of stored teams, whose paths are their vertices in rising order, plus `size` a phase."""
 
     team: TeamSet
     fewest: int  # units in a team that begins so
@@ -101,7 +105,10 @@ class Shared(Record):
     clock: int  # counts walks
     board: PackedBoard
     discount: float
-    horizon: int
+    horizon: int  # in ticks
+    speed: int
+    is_guarded: int
+    chooses: int
     capacity: int  # of a set
     units: int
     start: ShortInts  # rising
@@ -161,12 +168,14 @@ class TeamSets(Array[TeamSet]): ...
 
 
 class TeamVisit(Record):
-    """One round of a walk."""
+    """One tick of a walk."""
 
     units: int
     at: ShortInts
     wish: ShortInts  # where each unit goes if nothing else pays
-    left: int  # rounds
+    left: int  # ticks
+    phase: int
+    is_choosing: int  # whether she picks one vertex of the belief, rather than being dealt it
     belief: ShortReals
     landed: ShortReals  # per vertex: where her best flow takes her
     is_solved: int
@@ -200,6 +209,7 @@ class TeamWorker(Heap):
     trail_to: ShortInts
     displaced: Ints
     # One backup. A kind is a vertex that she lands on, or from the board's width on, a step that can be passed.
+    is_choosing: int
     kinds: int
     kind: ShortInts  # per step
     passable_count: int

@@ -52,7 +52,7 @@ def _new_set(worker: TeamWorker, node: TeamNode) -> TeamSet:
     team = TeamSet(allocate(worker.address, units_at + 4 * (node.units + seen_count)))
     team.envelope, team.nodes = ShortReals(team.address + _SET_BYTES), TeamNodes(team.address + nodes_at)
     team.rounds = ShortInts((team.nodes + shared.capacity).address)
-    team.units, team.at = node.units, ShortInts(team.address + units_at)
+    team.units, team.at, team.phase = node.units, ShortInts(team.address + units_at), node.phase
     team.seen_count, team.seen = seen_count, team.at + node.units
     copy_units(team.at, node.at, node.units)
     copy_units(team.seen, seen, seen_count)
@@ -60,13 +60,21 @@ def _new_set(worker: TeamWorker, node: TeamNode) -> TeamSet:
 
 
 @kernel
-def best_node(team: TeamSet, mass: ShortReals, width: int, rounds: int) -> TeamNode:
+def is_usable(shared: Shared, node: TeamNode, rounds: int) -> bool:
+    """With this many ticks left. One that guards is made for exactly its own."""
+    return node.rounds == rounds if shared.is_guarded and node.units else node.rounds <= rounds
+
+
+@kernel
+def best_node(shared: Shared, team: TeamSet, mass: ShortReals, rounds: int) -> TeamNode:
     """The node that earns most against some mass, among those that need nearly this many rounds; or nothing."""
     best, most, count, fewest = TeamNode(0), -1.0, team.count if team.address else 0, 0
+    width = shared.board.width
     fence()
     for index in range(count if rounds < NO_DEADLINE // 2 else 0):
         fewest = team.rounds[index] if fewest < team.rounds[index] <= rounds else fewest
     fewest -= tuning.SHORTER + fewest // 8
+    fewest = rounds if shared.is_guarded and count and team.units else fewest
     for index in range(count):
         for line in range(0, (80 if width > 64 else width + 16) * (fewest <= team.rounds[index] <= rounds), 16):
             prefetch(ShortReals(team.nodes[index].address) + line)
@@ -74,7 +82,7 @@ def best_node(team: TeamSet, mass: ShortReals, width: int, rounds: int) -> TeamN
         if fewest <= team.rounds[index] <= rounds:
             node = team.nodes[index]
             value = short_dot(ShortReals(node.address + _NODE_BYTES), mass, width)
-            if value > most and node.rounds <= rounds:  # another thread may just have replaced it
+            if value > most and is_usable(shared, node, rounds):  # another thread may just have replaced it
                 best, most = node, value
     return best
 
@@ -100,12 +108,13 @@ def find_envelope(team: TeamSet, width: int) -> None:
 def offer_node(worker: TeamWorker, node: TeamNode) -> None:
     """It takes the place of a node that it outdoes, or else a free one, or else that of the longest unused."""
     shared = worker.shared
-    team, width = find_set(shared, node.at, node.units), shared.board.width
+    team, width = find_set(shared, node.at, node.units, node.phase), shared.board.width
     team = team if team.address else _new_set(worker, node)
     lock(team.address + SET_LOCK)
     place, stalest = team.count, 0
     for index in range(team.count):
-        is_rival = shared.horizon == NO_DEADLINE or 0 <= team.rounds[index] - node.rounds <= tuning.SHORTER
+        longer = team.rounds[index] - node.rounds
+        is_rival = shared.horizon == NO_DEADLINE or 0 <= longer <= tuning.SHORTER * (1 - shared.is_guarded)
         if is_rival and _is_outdone(team.nodes[index], node, width):
             place = index
             break
@@ -128,19 +137,28 @@ def _offer_as_root(worker: TeamWorker, node: TeamNode) -> None:
     shared, found = worker.shared, 0
     for unit in range(shared.units):
         found += found < node.units and node.at[found] == shared.start[unit]
-    if found < node.units or node.rounds > shared.horizon:
+    if found < node.units or node.phase or not is_usable(shared, node, shared.horizon):
         return
     lock(shared.address)
     hidden = seen = 0.0
+    least_hidden = least_seen = 1.0  # for when she chooses
     for vertex in range(shared.board.size):
         hidden += shared.hidden_belief[vertex] * node.alpha[vertex]
+        if shared.hidden_belief[vertex] and node.alpha[vertex] < least_hidden:
+            least_hidden = node.alpha[vertex]
         if shared.start_belief[vertex] > shared.hidden_belief[vertex]:
             if node.alpha[vertex] > shared.seen_roots[vertex].alpha[vertex]:
                 shared.seen_roots[vertex] = node
-            seen += shared.start_belief[vertex] * shared.seen_roots[vertex].alpha[vertex]
+            earned = shared.seen_roots[vertex].alpha[vertex]
+            seen, least_seen = (
+                seen + shared.start_belief[vertex] * earned,
+                earned if earned < least_seen else least_seen,
+            )
+    hidden = least_hidden if shared.chooses else hidden
     if hidden > shared.root_value:
         shared.root, shared.root_value = node, hidden
-    shared.value = shared.root_value + seen
+    least = least_seen if least_seen < shared.root_value else shared.root_value
+    shared.value = least if shared.chooses else shared.root_value + seen
     unlock(shared.address)
 
 

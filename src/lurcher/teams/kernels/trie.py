@@ -12,8 +12,8 @@ from lurcher.native.kernels import kernel
 from lurcher.native.machine import fence, lock, lowest_bit, prefetch, unlock
 from lurcher.native.records import WORD, ShortInts
 from lurcher.teams import tuning
-from lurcher.teams.kernels.board import copy_units
-from lurcher.teams.kernels.records import Continuations, Prefix, Prefixes, Shared, TeamSet, TeamWorker
+from lurcher.teams.kernels.board import copy_units, is_still
+from lurcher.teams.kernels.records import Continuations, Prefix, Prefixes, Shared, TeamSet, TeamVisit, TeamWorker
 
 _PREFIX_BYTES, _HEAD_BYTES, _BLOCK_BYTES = Prefix.BYTES, Continuations.BYTES, Block.BYTES
 
@@ -37,11 +37,11 @@ def _continued(prefix: Prefix, vertex: int) -> Prefix:
 
 
 @kernel
-def find_set(shared: Shared, at: ShortInts, units: int) -> TeamSet:
+def find_set(shared: Shared, at: ShortInts, units: int, phase: int) -> TeamSet:
     """The set of exactly this team, or nothing."""
     prefix = shared.trie
     for unit in range(units):
-        prefix = _continued(prefix, at[unit])
+        prefix = _continued(prefix, at[unit] + phase * shared.board.size)
         if not prefix.address:
             return TeamSet(0)
     return prefix.team
@@ -76,8 +76,9 @@ def insert(worker: TeamWorker, team: TeamSet) -> TeamSet:
     lock(shared.address)
     worker.held, prefix = shared.address, shared.trie
     for unit in range(team.units):
-        longer = _continued(prefix, team.at[unit])
-        prefix = longer if longer.address else _continue(worker, prefix, team.at[unit], team.units)
+        key = team.at[unit] + team.phase * shared.board.size
+        longer = _continued(prefix, key)
+        prefix = longer if longer.address else _continue(worker, prefix, key, team.units)
         prefix.fewest = team.units if team.units < prefix.fewest else prefix.fewest
     if not prefix.team.address:
         team.older, shared.newest = shared.newest, team
@@ -112,33 +113,36 @@ def _match(worker: TeamWorker, to: ShortInts, free: int, vertex: int) -> int:
 
 
 @kernel
-def _keep_near(worker: TeamWorker, team: TeamSet, to: ShortInts, units: int) -> None:
+def _keep_near(worker: TeamWorker, team: TeamSet, to: ShortInts, units: int, shift: int) -> None:
     if team.address and worker.near_count < tuning.MOST_NEAR:
         worker.near[worker.near_count] = team
         copy_units(worker.near_to + worker.near_count * units, to, units)
+        for unit in range(units if shift else 0):
+            worker.near_to[worker.near_count * units + unit] -= shift * (to[unit] != FREE)
         worker.near_count += 1
         prefetch(team)
 
 
 @kernel
-def _mark_able(worker: TeamWorker, at: ShortInts, units: int, is_on: int) -> None:
-    board = worker.shared.board
-    for unit in range(units):
+def _mark_able(worker: TeamWorker, visit: TeamVisit, shift: int, is_on: int) -> None:
+    board, at = worker.shared.board, visit.at
+    for unit in range(visit.units):
         for step in range(board.step_start[at[unit]], board.step_start[at[unit] + 1]):
-            end = board.step_end[step]
+            end = shift + (at[unit] if shift else board.step_end[step])  # only a round's last tick leads to phase 0
             worker.able[end], worker.farthest[unit] = (worker.able[end] | 1 << unit) * is_on, end
 
 
 @kernel
-def list_near(worker: TeamWorker, at: ShortInts, units: int) -> None:
+def list_near(worker: TeamWorker, visit: TeamVisit) -> None:
     """Leaves in `worker.near` the sets within one move, and in `near_to` the moves."""
     able, trail, index, free, to = worker.able, worker.trail, worker.trail_index, worker.trail_free, worker.trail_to
-    _mark_able(worker, at, units, 1)
+    units, shift = visit.units, worker.shared.board.size * (visit.phase + 1) * is_still(worker.shared, visit)
+    _mark_able(worker, visit, shift, 1)
     for unit in range(units):
         to[unit] = FREE
     worker.near_count = level = met = 0
     trail[0], index[0], free[0] = worker.shared.trie, 0, -1 if units == 64 else (1 << units) - 1
-    _keep_near(worker, trail[0].team, to, units)
+    _keep_near(worker, trail[0].team, to, units, 0)
     while level >= 0 and met < tuning.MOST_PREFIXES:
         branches, next_index = trail[level].branches, index[level]
         count = branches.count if branches.address and level < units else 0
@@ -160,6 +164,6 @@ def list_near(worker: TeamWorker, at: ShortInts, units: int) -> None:
         if prefix.fewest <= level + usable and prefix.fewest <= units:
             level += 1
             trail[level], index[level], free[level] = prefix, 0, free[level - 1] & ~(1 << unit)
-            _keep_near(worker, prefix.team, ahead, units)
-    _mark_able(worker, at, units, 0)
+            _keep_near(worker, prefix.team, ahead, units, shift)
+    _mark_able(worker, visit, shift, 0)
     worker.work += 30 * met

@@ -12,7 +12,7 @@ from lurcher.teams.kernels.board import (
     below,
     copy_units,
     draw_vertex,
-    fill_caught,
+    is_still,
     list_seen,
     sort_units,
     step_to,
@@ -43,8 +43,11 @@ def _observe(worker: TeamWorker, visit: TeamVisit, noise: float) -> float:
     board, belief, seen = worker.shared.board, visit.belief, ShortInts(worker.keys.address)
     for vertex in range(board.size):
         belief[vertex] *= board.in_play[vertex]
+    for vertex in range(board.size * worker.shared.is_guarded):
+        belief[vertex] *= board.exit_distance[vertex] <= visit.left
     for unit in range(visit.units):
-        fill_caught(board, visit.at[unit], belief, 0.0)
+        for index in range(board.caught_start[visit.at[unit]], board.caught_start[visit.at[unit] + 1]):
+            belief[board.caught[index]] *= board.miss
     mass = _normalise(worker, belief, noise)
     ticket, count = uniform(worker), list_seen(worker, visit.at, visit.units, seen)
     for index in range(count):
@@ -67,7 +70,10 @@ def begin(worker: TeamWorker, units: int) -> bool:
             visit.at[visit.units] = worker.goal[visit.units] = shared.start[unit]
             visit.units += 1
     short_copy(visit.belief, shared.start_belief, shared.board.width)
-    return _observe(worker, visit, 0.0) > 0 and visit.left > 0
+    is_in_play = _observe(worker, visit, 0.0) > 0 and visit.left > 0
+    is_hidden = shared.chooses and short_dot(visit.belief, shared.hidden_belief, shared.board.width) > 0
+    visit.is_choosing = is_hidden and uniform(worker) < tuning.CHOOSING
+    return is_in_play
 
 
 @kernel
@@ -77,10 +83,11 @@ def _advance(worker: TeamWorker, visit: TeamVisit, following: TeamVisit, noise: 
     for unit in range(visit.units if worker.passable_count else 0):
         passed = board.passed[step_to(board, visit.at[unit], worker.to[unit])]
         if passed >= 0:
-            worker.landing[worker.kind[passed]] = 0.0
+            worker.landing[worker.kind[passed]] *= board.miss
     fold_landing(worker, following.belief)
     following.units, following.is_solved = visit.units, 0
     following.left = visit.left - (visit.left != NO_DEADLINE)
+    following.phase = (visit.phase + 1) * is_still(worker.shared, visit)
     copy_units(following.at, worker.to, visit.units)
     sort_units(following.at, visit.units, worker.goal)
     return _observe(worker, following, noise)
@@ -150,8 +157,10 @@ def _go_out(worker: TeamWorker, first: int, route: ShortInts, guided: int) -> in
             copy_units(worker.to, route + (depth - first) * visit.units, visit.units)
         elif not travelling and uniform(worker) < restless * (1 if depth else tuning.FIRST_TRIP):
             travelling = plan_trip(worker, visit)
-        weight *= 1.0 if travelling or depth < guided else shared.discount
-        if travelling:
+        weight *= 1.0 if travelling or depth < guided or visit.phase else shared.discount
+        if is_still(shared, visit):
+            copy_units(worker.to, visit.at, visit.units)
+        elif travelling:
             travel(worker, visit, travelling)
             travelling -= 1
         depth += 1
@@ -179,11 +188,12 @@ def walk(worker: TeamWorker, first: int, route: ShortInts, guided: int) -> None:
 
 @kernel
 def keep_route(worker: TeamWorker, first: TeamVisit, route: ShortInts, rounds: int) -> float:
-    """Stores a node for each round of a route from a visit, and returns what the route earns there."""
+    """Stores a node for each tick of a route from a visit, and returns what the route earns there."""
     visit, node = worker.path[worker.depth], worker.shared.nobody
     visit.units = first.units
     for back in range(rounds - 1, -1, -1):
         copy_units(visit.at, route + (back - 1) * visit.units if back else first.at, visit.units)
         sort_units(visit.at, visit.units, visit.wish)
+        visit.left, visit.phase = first.left - back, (first.phase + back) % worker.shared.speed
         node = keep_fixed_move(worker, visit, route + back * visit.units, node)
     return short_dot(node.alpha, first.belief, worker.shared.board.width)

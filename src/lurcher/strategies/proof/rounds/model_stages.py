@@ -11,7 +11,7 @@ from lurcher.games.stage import Position, no_mirrors
 from lurcher.ragged import Floats, Ints, gather, starts
 from lurcher.strategies.proof.faults import TOLERANCE, Unsound
 from lurcher.strategies.proof.margins import UNIT, counted_rounds, margin
-from lurcher.strategies.proof.stages import Moves, Options, Stages, options_with
+from lurcher.strategies.proof.rounds.stages import Moves, Options, Stages, options_with
 
 
 class ModelStages(Stages):
@@ -60,13 +60,15 @@ class ModelStages(Stages):
             self._game.discount, action, self._reward[plays], starts(move[first], len(plays)), target, *entries
         )
 
-    def _deal(self) -> tuple[float, list[Position], Ints, Ints, Floats]:
+    def _opening(self) -> Moves:
         """The start pays what lowering the rewards took away, beyond the game's `offset`."""
         game, horizon = self._game, self._game.horizon
         annuity = 1 / (1 - game.discount) if horizon is None else math.fsum(game.discount**t for t in range(horizon))
         states = np.flatnonzero(game.belief * (horizon != 0))
         targets = [Position((game.start,), horizon)] * (horizon != 0)
-        return (self._least * annuity - game.offset) / game.scale, targets, 0 * states, states, game.belief[states]
+        paid, entries = (self._least * annuity - game.offset) / game.scale, (0 * states, 0 * states, states)
+        action, branch_start = np.zeros((1, 0), int), np.array([0, len(targets)])
+        return Moves(1.0, action, np.array([[paid]]), branch_start, targets, *entries, game.belief[states])
 
     def _plays(self, position: Position, options: Ints) -> Ints:
         """By [move, option]."""

@@ -55,11 +55,7 @@ class Stages(ABC):
         return self._options[position]
 
     def moves(self, position: Position) -> Moves:
-        if position != OPENING:
-            return self._derive_moves(position)
-        paid, target, branch, state, chance = self._deal()
-        reward, branch_start = np.array([[paid]]), np.array([0, len(target)])
-        return Moves(1.0, np.zeros((1, 0), int), reward, branch_start, target, branch, 0 * branch, state, chance)
+        return self._opening() if position == OPENING else self._derive_moves(position)
 
     @abstractmethod
     def _derive_options(self, position: Position) -> Options: ...
@@ -68,5 +64,4 @@ class Stages(ABC):
     def _derive_moves(self, position: Position) -> Moves: ...
 
     @abstractmethod
-    def _deal(self) -> tuple[float, list[Position], Ints, Ints, Floats]:
-        """What the start pays, its targets, and the branch, state and chance of each entry."""
+    def _opening(self) -> Moves: ...

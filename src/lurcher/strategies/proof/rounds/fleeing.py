@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from lurcher.games.pursuit import front
 from lurcher.games.pursuit.evasion import NEVER
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.games.pursuit.rules import CAUGHT
+from lurcher.games.stage import Position
 from lurcher.ragged import Floats, Ints, owners
 from lurcher.strategies.proof.faults import Unsound
 
@@ -18,19 +19,49 @@ class Fleeing:
     def __init__(self, game: PursuitGame) -> None:
         self._game, self._board, self._evasion = game, game.board, game.tables.evasion
 
-    def first_risks(self, units: tuple[int, ...]) -> Floats:
-        """For each vertex that she lands on in round 1, a round before which she need not be captured."""
+    def ceilings(self, position: Position, discount: float, passable: int = 0) -> Floats:
+        """For each vertex that she lands on; and then for so many steps that a unit could pass."""
+        _, left, phase = position
+        if self._board.is_guarded:
+            return np.append(self._merits(position) < 1, np.ones(passable))
+        risks = np.append(self._merits(position), np.ones(passable))
+        return np.where(risks < np.inf if left is None else risks <= left, discount ** (risks - (phase > 0)), 0.0)
+
+    def from_the_start(self, discount: float) -> Floats:
+        """The same for each vertex that she takes her first step from."""
+        game, board = self._game, self._board
+        ceilings = self.ceilings(Position(game.team, game.horizon), discount, 1)
+        worth = ceilings[board.step_end]
+        worth[[board.step_number(*step) for step in board.passable(game.team) if board.evader_speed == 1]] = ceilings[
+            -1
+        ]
+        return np.minimum.reduceat(worth, board.step_start[:-1])
+
+    def _merits(self, position: Position) -> Floats:
+        """A round before which she need not be captured, counting this as 1; or if he guards, her last chance."""
+        board, (units, left, phase) = self._board, position
+        if board.is_guarded:
+            return front.last_chances(board, self._threat(units), phase, self._game.ticks(left, phase) or 0)
+        if board.evader_speed == 1:
+            return self._slow_risks(units)
+        risks = front.first_risks(board, self._threat(units), phase)
+        if not board.can_wait.all():
+            return risks
+        slow = self._slow_risks(units)  # she waits for the last step of each round
+        if phase < board.evader_speed - 1:
+            slow = slow[board.step_end]
+            slow[[board.step_number(*step) for step in board.passable(units)]] = 1
+            slow = np.where(board.catches[list(units)].any(axis=0), 1, np.maximum.reduceat(slow, board.step_start[:-1]))
+        return np.maximum(risks, slow)
+
+    def _slow_risks(self, units: tuple[int, ...]) -> Floats:
         if self._chase is None:
             return self._running(units)
         chased = _rounds(self._chase[units])
         return chased if self._evasion.chase.is_settled else np.maximum(chased, self._running(units))
 
-    def from_vertices(self, units: tuple[int, ...]) -> Floats:
-        """The same for each vertex that she steps from."""
-        board = self._board
-        risks = self.first_risks(units)[board.step_end]
-        risks[[board.step_number(*step) for step in board.passable(units)]] = 1
-        return np.maximum.reduceat(risks, board.step_start[:-1])
+    def _threat(self, units: tuple[int, ...]) -> Floats:
+        return self._threats[list(units)].min(axis=0).astype(float)
 
     @cached_property
     def _chase(self) -> Ints | None:
@@ -49,7 +80,7 @@ class Fleeing:
 
         left = np.maximum.reduceat(np.where(for_some_unit(passes), 1, claimed[..., ends]), firsts, axis=-1)
         left[..., ~board.in_play] = NEVER
-        left[for_some_unit(board.zones == CAUGHT)] = 0
+        left[for_some_unit(board.catches)] = 0
         for unit in range(units):
             left = np.minimum.reduceat(left.take(ends, axis=unit), firsts, axis=unit)
         if (claimed < 1).any() or (claimed > np.where(left == NEVER, NEVER, np.minimum(left + 1, NEVER - 1))).any():
@@ -61,8 +92,8 @@ class Fleeing:
 
         A threat spreads along her edges too, so a unit that captured her on the way would threaten the refuge in time.
         """
-        board, threat = self._board, self._threats[list(units)].min(axis=0)
-        staying = np.where(board.in_play, np.where(self._can_wait, threat, 0), np.inf)
+        board, threat = self._board, self._threat(units)
+        staying = np.where(board.in_play, np.where(board.can_wait, threat, 0), np.inf)
         refuges, arrival = self._evasion.refuges, self._arrivals
         running = np.where(arrival < threat[refuges], np.maximum(staying[refuges], arrival + 1), 1).max(axis=1)
         return np.maximum(running, np.where(threat > 1, np.maximum(staying, 2), 1)).astype(float)
@@ -73,14 +104,10 @@ class Fleeing:
         return _rounds(self._board.distance[:, self._evasion.refuges], np.float32) + 1
 
     @cached_property
-    def _can_wait(self) -> np.ndarray:
-        return np.array([vertex in ends for vertex, ends in enumerate(self._board.steps)])
-
-    @cached_property
     def _threats(self) -> Floats:
         """By [unit, vertex], a round before which that unit cannot capture there."""
         board, threats = self._board, _rounds(self._evasion.threats, np.float32)
-        by_vertex, holds = np.ascontiguousarray(threats.T), (threats[board.zones == CAUGHT] <= 0).all()
+        by_vertex, holds = np.ascontiguousarray(threats.T), (threats[board.catches] <= 0).all()
         for vertex, ends in enumerate(map(list, board.steps)):
             holds &= (threats[vertex] <= 1 + threats[ends]).all() & (by_vertex[ends] <= 1 + by_vertex[vertex]).all()
         if not holds:
@@ -90,9 +117,3 @@ class Fleeing:
 
 def _rounds(table: Ints, kind: type = float) -> Floats:
     return np.where(table >= NEVER, np.inf, table).astype(kind)
-
-
-def ceilings(first_risks: Floats, discount: float, left: int | None) -> Floats:
-    """The most that he earns if she cannot be captured before these rounds."""
-    is_in_time = first_risks < np.inf if left is None else first_risks <= left
-    return np.where(is_in_time, discount**first_risks, 0.0)

@@ -10,8 +10,8 @@ from lurcher.errors import InputError
 from lurcher.games.pursuit.rules import HIDDEN
 from lurcher.games.stage import UNSEEN
 from lurcher.ragged import Floats
-from lurcher.strategies.moves import Units, checked_move, checked_sighting
-from lurcher.strategies.players.simple_evaders import FleeingEvader
+from lurcher.strategies.evaders.simple import FleeingEvader
+from lurcher.strategies.moves import Units, checked_sighting, checked_tick
 
 Hypothesis = tuple[Any, int, Floats]  # what she may be playing, and the mass that does
 Beliefs = tuple[list[Hypothesis], Floats]  # and the mass per vertex that flees
@@ -24,27 +24,28 @@ class SolvedEvader(FleeingEvader):
     def beliefs(self, rounds: Iterable[Any]) -> Iterator[dict[Hashable, float]]:
         """Where he should think she is, if she plays this strategy and the game has not ended.
 
-        `rounds` holds (units, seen) for the start and after each move, or is a trace's `rounds`. This is Bayes' rule
-        over her vertex and her hidden node. After news that her strategy rules out, it starts again from all
-        vertices that fit the news, with her fleeing.
+        `rounds` holds (units, seen) for the start and after each step of hers, or is a trace's `rounds`. This is
+        Bayes' rule over her vertex and her hidden node. After news that her strategy rules out, it starts again from
+        all vertices that fit the news, with her fleeing.
         """
         game = self.game
         units: Units | None = None
+        starts = self._starts() if game.evader_chooses else game.belief
         for played, entry in enumerate(rounds, -1):
             move, seen = entry[0], entry[-1]
-            to = game.team if units is None else checked_move(game, units, move)
+            to = game.team if units is None else checked_tick(game, units, move, played)
             if units is None and game.team_at(move, "units") != to:
                 raise InputError("the first of the rounds must have the units on the game's start")
             sighting = checked_sighting(game, to, seen)
             fitting = self._fitting(to, sighting)
             if units is None:
-                hypotheses, fleeing = self._dealt(sighting, fitting)
+                hypotheses, fleeing = self._dealt(sighting, starts * game.board.survival(to) * fitting)
             else:
                 hypotheses, fled = self._advanced(hypotheses, played, units, to, sighting)
-                fleeing = (fled + self._fled(fleeing, units, to)) * fitting
+                fleeing = (fled + self._fled(fleeing, played, units, to)) * fitting
             belief = fleeing + sum(map(self._on_the_map, hypotheses))
             if not belief.any():
-                belief = fleeing = fitting
+                belief = fleeing = fitting * game.board.survival(to)
             total = belief.sum() or 1.0
             hypotheses = [(c, f, mass / total) for c, f, mass in hypotheses if mass.sum() > NEGLIGIBLE * total]
             units, fleeing = to, fleeing / total
@@ -55,19 +56,26 @@ class SolvedEvader(FleeingEvader):
         fates = self.game.board.fates(units)
         return (fates == HIDDEN if sighting == UNSEEN else np.arange(len(fates)) == sighting).astype(float)
 
-    def _fled(self, fleeing: Floats, units: Units, to: Units) -> Floats:
-        fled, passed = np.zeros(len(fleeing)), self.game.board.passing(units, to)
+    def _fled(self, fleeing: Floats, played: int, units: Units, to: Units) -> Floats:
+        board = self.game.board
+        flow = np.zeros(len(board.step_end))
         for vertex in np.flatnonzero(fleeing).tolist():
-            end = self._flight.step(units, vertex)
-            fled[end] += fleeing[vertex] * ((vertex, end) not in passed)
-        return fled
+            flow[board.step_number(vertex, self._flight.step(units, vertex, played))] = fleeing[vertex]
+        return self._landed(flow, units, to)
+
+    def _landed(self, flow: Floats, units: Units, to: Units) -> Floats:
+        """The mass on each vertex that a flow over her steps brings there uncaptured."""
+        board = self.game.board
+        survival = board.step_survival(np.array([units]), np.array([to]))[0]
+        return np.bincount(board.step_end, flow * survival, board.size).astype(float)
 
     def _on_the_map(self, hypothesis: Hypothesis) -> Floats:
         return hypothesis[2]
 
     @abstractmethod
-    def _dealt(self, sighting: int, fitting: Floats) -> Beliefs: ...
+    def _dealt(self, sighting: int, mass: Floats) -> Beliefs:
+        """From the mass that starts and fits the news."""
 
     @abstractmethod
     def _advanced(self, hypotheses: list[Hypothesis], played: int, units: Units, to: Units, sighting: int) -> Beliefs:
-        """After one more round. The mass that flees is only what has just begun to."""
+        """After one more tick. The mass that flees is only what has just begun to."""

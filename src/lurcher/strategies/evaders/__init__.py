@@ -1,0 +1,1 @@
+"""Her strategies on a map, as controllers to play."""
