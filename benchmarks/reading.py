@@ -53,7 +53,29 @@ def patrolling_lines(graph: nx.Graph) -> list[str]:
     ]
 
 
+def lane_lines(graph: nx.Graph) -> list[str]:
+    vertices = [f"    - [{at['x']}, {at['y']}, {{}}]" for _, at in graph.nodes(data=True)]
+    return [
+        "levels:",
+        "  L1:",
+        "    vertices:",
+        *vertices,
+        "    lanes:",
+        *(f"    - [{u}, {v}, {{}}]" for u, v in graph.edges),
+    ]
+
+
+def topological_lines(graph: nx.Graph) -> list[str]:
+    return ["nodes:"] + [
+        f"- node:\n    name: {vertex}\n    edges:"
+        + "".join(f"\n    - node: {end}" for end in graph[vertex] if end > vertex)
+        for vertex in graph
+    ]
+
+
 LINES = {
+    "rmf": lane_lines,
+    "tmap2": topological_lines,
     "edgelist": lambda graph: nx.generate_edgelist(graph, data=False),
     "matrix": lambda graph: (",".join("01"[head in graph[tail]] for head in graph) for tail in graph),
     "graphml": nx.generate_graphml,

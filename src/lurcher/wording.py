@@ -58,6 +58,11 @@ def names(vertices: Sequence[Hashable], most: int = 8) -> str:
     return ", ".join(map(name, vertices[:most])) + rest
 
 
+def shown(graph: nx.Graph, vertices: Iterable[Hashable]) -> list[str]:
+    """For people to read: a vertex's `title`, which can be typed in its place, or else its name."""
+    return [str(graph.nodes[vertex].get("title", vertex)) for vertex in vertices]
+
+
 def team(start: Iterable[Hashable]) -> str:
     stacks = Counter(start)
     if max(stacks.values()) == 1 or len(stacks) == 1:
@@ -91,7 +96,10 @@ def game_facts(game: Game, source: str, central: bool = False) -> list[Fact]:
     assert isinstance(game, PursuitGame)
     return [
         map_fact(game.graph),
-        ("Team", team(game.start) + (", a most central vertex (choose with --start)" if central else "")),
+        (
+            "Team",
+            team(shown(game.graph, game.start)) + (", a most central vertex (choose with --start)" if central else ""),
+        ),
         ("Evader", _evader(game)),
         ("Rules", "; ".join([_clock(game), *_pursuit_rules(game)])),
         *_site_facts(game),
@@ -139,7 +147,7 @@ def _pursuit_rules(game: PursuitGame) -> Iterator[str]:
         elif key in RANGES:
             yield rule.words.format(f"{value[:-1]} m" if isinstance(value, str) else count(value, "edge"))
         else:
-            yield rule.words.format(names(value) if key in PLACES else value)
+            yield rule.words.format(names(shown(game.graph, value)) if key in PLACES else value)
 
 
 def _deadline(horizon: int | None) -> str:
@@ -159,13 +167,13 @@ def _sizes(game: StochasticGame) -> str:
 
 
 def _evader(game: PursuitGame) -> str:
-    chances = game.evader
+    chances = dict(zip(shown(game.graph, game.evader), game.evader.values(), strict=True))
     if len(chances) == 1:
         return f"starts on {names(list(chances))}"
     if game.evader_chooses:
         return f"starts where she likes among {names(list(chances))}"
     if len(set(chances.values())) == 1:
-        if set(chances) == set(game.vertices) - set(game.start):
+        if set(game.evader) == set(game.vertices) - set(game.start):
             return f"equally likely on any of the other {len(chances):,} vertices"
         return f"equally likely on {names(list(chances))}"
     likeliest = sorted(chances, key=chances.__getitem__, reverse=True)

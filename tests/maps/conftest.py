@@ -51,6 +51,31 @@ SAMPLES = {
         },
         indent=1,
     ),
+    "doors.json": json.dumps(
+        {room: [b if a == room else a for a, b in PAIRS if room in (a, b)] for room in ROOMS}, ensure_ascii=False
+    ),
+    "lines.geojson": json.dumps(
+        {
+            "type": "FeatureCollection",
+            "features": [
+                {"properties": {"oneway": "no"}, "geometry": {"type": "LineString", "coordinates": line}}
+                for line in ([[0, 0], [0.001, 0], [0.001, 0.001]], [[0, 0], [0.001, 0.001], [0.002, 0.002]])
+            ]
+            + [{"properties": {"name": "lab"}, "geometry": {"type": "Point", "coordinates": [0.001, 0]}}],
+        },
+        indent=1,
+    ),
+    "flat.building.yaml": "levels:\n  L1:\n    measurements:\n      - [0, 1, {distance: [3, 2.0]}]\n    vertices:\n"
+    + "".join(f"      - [{10 * index}, {index**2}, 0, {room}]\n" for index, room in enumerate(ROOMS))
+    + "    lanes:\n"
+    + "".join(f"      - [{one}, {other}, {{bidirectional: [4, true]}}]\n" for one, other in DOORS)
+    + "lifts:\n  A: {x: 0, y: 0, yaw: 0, width: 1, depth: 1, level_doors: {L1: [door]}}\n",
+    "flat.tmap2.yaml": "defaults: &go {action: move_base}\nnodes:\n"
+    + "".join(
+        f"- node:\n    name: {room}\n    pose: {{position: {{x: {index}, y: 1}}}}\n    edges:\n"
+        + "".join(f"    - {{<<: *go, node: {ROOMS[other]}}}\n" for one, other in ARCS if one == index)
+        for index, room in enumerate(ROOMS)
+    ),
     "rooms.g6": "Cx\n",
     "rooms.graph": "4\n10 10 0.5 -1 -2\n0 2 4 2 1 E 1 2 N 1\n1 4 4 2 0 W 1 2 N 1\n"
     "2 3 6 3 0 S 1 1 S 1 3 N 1\n3 3 8 1 2 S 1\n",

@@ -89,7 +89,7 @@ def test_each_piece_is_connected_and_components_are_kept(read, write, side):
     ("image", "settings", "cell", "message"),
     [
         (picture([[254]]), YAML + "x: !!python/name:os.getcwd\n", None, "line 7.*objects"),
-        (picture([[254]]), YAML + "x: &x [1]\ny: *x\n", None, "aliases"),
+        (picture([[254]]), YAML + "y: *x\n", None, "alias"),
         (picture([[254]]), YAML + "x: " + "[" * 200 + "]" * 200, None, "nested"),
         (picture([[254]]), YAML + "negate: 1\n", None, "twice"),
         (picture([[254]]), YAML.replace("a.png", "b.png"), None, "not there"),

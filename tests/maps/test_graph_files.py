@@ -113,7 +113,7 @@ def test_coordinates(read, name, text):
     ("name", "text", "warning"),
     [
         ("a.json", node_link([{"id": 1}, {"id": 2}, {"id": 3}], [(0, 1), (1, 2)]), "read as positions"),
-        ("a.dot", "digraph { edge [dir=none]; a -> b }", "dir=none"),
+        ("a.dot", "digraph { edge [style=invis]; a -> b }", "invis"),
         ("a.dot", "graph { a -- b [len=2]; b -- c [len=3] }", "one round"),
     ],
 )
@@ -134,7 +134,7 @@ REFUSALS = [
     ("a.graphml", graphml(NODES + NODES), "two vertices have the id"),
     ("a.graphml", graphml(NODES + "<hyperedge/>"), "hyperedges"),
     ("a.graphml", graphml('<node id="g"><graph/></node><edge source="g" target="g"/>'), "group box"),
-    ("a.graphml", "<a>" * 200, "nested"),
+    ("a.graphml", "<graph>" * 200, "nested"),
     ("a.gexf", '<?xml version="1.0"?><gexf/>', "not GraphML"),
     ("a.gml", "graph [\nnode [ id 1\nnode [ id 2 ] ] ]", "line 3.*brackets"),
     ("a.gml", "graph [ node [ id 1 ]", "ends in the middle"),
@@ -148,7 +148,7 @@ REFUSALS = [
     ("a.json", '{"nodes": [],\n"links": [,]}', "line 2"),
     ("a.json", '{"nodes": [1], "links": [], "links": []}', "twice"),
     ("a.json", node_link([{"id": "a"}], [("a", "b")]), "not among"),
-    ("a.geojson", '{"type": "FeatureCollection", "features": [{}]}', "Nav2"),
+    ("a.geojson", '{"type": "FeatureCollection", "features": [{}]}', "no lines"),
     ("a.g6", "A_\nBw\n", "--index 0 to 1"),
     ("a.g6", "E?\n", "length"),
     ("a.s6", ":~~~~~~~~\n", "limit"),

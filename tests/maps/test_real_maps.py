@@ -1,8 +1,11 @@
 """Files written by other people's tools give their known counts."""
 
+import json
+
 import pytest
 from support import shared
 
+from lurcher.cli import run
 from lurcher.maps import describe, read_map
 
 pytestmark = pytest.mark.filterwarnings("ignore::lurcher.errors.LurcherWarning")
@@ -32,6 +35,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::lurcher.errors.LurcherWarning")
         ("gephi_tube.gml", {}, 309, 369, False),
         ("petersen.dot", {}, 10, 15, False),
         ("clust4.dot", {}, 10, 13, True),
+        ("depot_graph.geojson", {}, 34, 78, True),
+        ("rmf_office.building.yaml", {}, 29, 30, False),
+        ("rmf_hotel.building.yaml", {}, 75, 72 + 4, False),
+        ("polytunnel.tmap2.yaml", {}, 190, 437, True),
+        ("gmns_freeway_link.csv", {}, 10, 12, True),
         ("twographs.g6", {"index": 0}, 6, 5, False),
         ("twographs.g6", {"index": 1}, 6, 6, False),
     ],
@@ -48,3 +56,19 @@ def test_cell_size_keeps_the_components(cell):
 
 def test_streets_with_no_way_out():
     assert len(describe(read_map(shared("maps/osmnx_rotterdam_600.graphml"))).no_way_out) == 2
+
+
+def test_the_lanes_of_a_building_are_in_metres():
+    graph = read_map(shared("maps/rmf_office.building.yaml"), step=100)
+    assert graph.size("length") == pytest.approx(68.6, abs=0.05)
+
+
+@pytest.mark.filterwarnings("always::lurcher.errors.LurcherWarning")
+def test_reported_faults(capsys):
+    for case in json.loads(shared("faults/maps/cases.json").read_text()):
+        code = run(["info", str(shared(f"faults/maps/{case['file']}")), *case["options"], "--json"])
+        (out, err), right = capsys.readouterr(), case["right"]
+        if "says" in right:
+            assert right["says"] in err.replace(case["file"], ""), case
+        else:
+            assert (code, {key: json.loads(out)[key] for key in right}) == (0, right), case

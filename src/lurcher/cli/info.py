@@ -62,8 +62,10 @@ def _describe_map(graph: nx.Graph, units: int | None, all_names: bool, answer: A
     if summary.no_way_out:
         facts.append(("Stuck", f"no edge leads out of {wording.names(summary.no_way_out, most)}"))
     if summary.dead_ends:
-        facts.append(("Dead ends", wording.names(summary.dead_ends, most)))
-    facts.append(("Names", wording.names(list(graph), most) + (" (--all-names)" if len(graph) > most else "")))
+        facts.append(("Dead ends", wording.names(wording.shown(graph, summary.dead_ends), most)))
+    titles = {str(vertex): title for vertex, title in graph.nodes(data="title") if title}
+    listed = [f"{titles[name]} ({name})" if name in titles else name for name in map(str, graph)]
+    facts.append(("Names", wording.names(listed, most) + (" (--all-names)" if len(graph) > most else "")))
     facts.append(("Positions", "; ".join(f"{n:,} for {wording.count(team, 'unit')}" for team, n in positions.items())))
     if (points := Site(graph).points) is not None:
         (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
@@ -85,6 +87,7 @@ def _describe_map(graph: nx.Graph, units: int | None, all_names: bool, answer: A
         **{field.name: getattr(summary, field.name) for field in dataclasses.fields(summary)} | named,
         format=graph.graph.get("format"),
         names=list(map(str, graph)),
+        titles=titles,
         units=size,
         positions=positions[size],
         central=central,

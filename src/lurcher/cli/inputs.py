@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from lurcher.cli.options import MapOptions, RuleOptions, TeamOptions
 from lurcher.errors import InputError
+from lurcher.files import GAME_ENDINGS
 from lurcher.games.pursuit.rules import PLACES
+from lurcher.wording import shown
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,7 +24,7 @@ _WEIGHT = re.compile(r"(.+?)=([^=,]*)(?:,|$)")
 
 
 def is_game_file(source: str, reading: MapOptions) -> bool:
-    return reading.format.lower() == "osposg" if reading.format else source.lower().endswith(".osposg")
+    return (f".{reading.format}" if reading.format else source).lower().endswith(GAME_ENDINGS)
 
 
 def load_map(source: str, reading: MapOptions) -> nx.Graph:
@@ -67,7 +69,7 @@ def rule_keywords(graph: nx.Graph, rules: RuleOptions, reading: MapOptions) -> d
 
 def vertex_names(graph: nx.Graph, values: Iterable[str]) -> list[str]:
     """The names in a repeated option. A value is split at its commas unless it is itself a name; @X,Y stays whole."""
-    known = set(map(str, graph))
+    known = {*map(str, graph), *shown(graph, graph)}
     tidied = map(_tidy, values)
     return [name.strip() for value in tidied for name in ([value] if value in known else _split(value, known))]
 
@@ -107,7 +109,7 @@ def _evader(graph: nx.Graph, typed: str, encoding: str | None) -> str | dict[str
         return {text: 1.0}
     if text == "inside":
         return text
-    if os.path.exists(typed) or text.lower().endswith((".csv", ".tsv", ".txt")):
+    if os.path.exists(typed) or text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
         return read_weights(typed, encoding=encoding)
     if "=" not in text:
         pairs = [(name, "1") for name in vertex_names(graph, [text])]

@@ -78,7 +78,7 @@ def evaluate(
         answer.say(f"That is its chance of {aim} {wording.rounds(game, game.horizon or 0)}, if she knows it.")
     answer.say("Her best hiding places at the start, and what the plan earns then:")
     places = found.hiding_places
-    inside = [(_earned(value), str(vertex)) for vertex, value in places if vertex not in game.exits]
+    inside = [(_earned(value), *wording.shown(graph, [vertex])) for vertex, value in places if vertex not in game.exits]
     answer.table(inside[:_PLACES_SHOWN])
     answer.data(value=found.value, hiding_places=[{"vertex": str(vertex), "value": value} for vertex, value in places])
 

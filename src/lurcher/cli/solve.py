@@ -159,7 +159,7 @@ def _why_hopeless(game: PursuitGame) -> str:
 def _steps(game: PursuitGame, to: Any) -> str:
     return ", ".join(
         f"stay on {wording.name(at)}" if at == end else f"{wording.name(at)} -> {wording.name(end)}"
-        for at, end in zip(game.start, to, strict=True)
+        for at, end in zip(wording.shown(game.graph, game.start), wording.shown(game.graph, to), strict=True)
     )
 
 

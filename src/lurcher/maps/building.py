@@ -1,5 +1,7 @@
 """From a parsed map to a graph: names, direction, lengths and coordinates."""
 
+import heapq
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -20,6 +22,7 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 
 def build(parsed: ParsedMap, source: Source, largest_component: bool) -> nx.Graph:
     """The simple graph of a parsed map, in the direction that the user or else the file asks for."""
+    parsed.settle(source)
     if not parsed.vertices:
         raise source.error("the map has no vertices.")
     check_size(source.name, len(parsed.vertices), len(parsed.edges) + len(parsed.arcs))
@@ -41,6 +44,8 @@ def build(parsed: ParsedMap, source: Source, largest_component: bool) -> nx.Grap
     for vertex, lonlat in parsed.lonlats.items():
         if abs(lonlat[0]) <= 360 and abs(lonlat[1]) <= 90:
             graph.nodes[names[vertex]]["lonlat"] = lonlat
+    _keep_titles(graph, parsed, names)
+    _question_huge_constant(parsed, source)
     if "frame" not in parsed.facts and _is_in_degrees(parsed):
         graph.graph["frame"] = DEGREES
     if largest_component:
@@ -52,6 +57,28 @@ def build(parsed: ParsedMap, source: Source, largest_component: bool) -> nx.Grap
     if parsed.has_lengths:
         source.warn("edge lengths and weights are ignored: each edge takes one round. --step METRES makes them count.")
     return graph
+
+
+def _keep_titles(graph: nx.Graph, parsed: ParsedMap, names: Mapping[str, Hashable]) -> None:
+    """Each is told from every other title and name, so that it can be typed in place of its vertex."""
+    titles = {
+        names[vertex]: unicodedata.normalize("NFC", " ".join(text.split())) for vertex, text in parsed.titles.items()
+    }
+    titles = {vertex: title for vertex, title in titles.items() if title and title != str(vertex)}
+    uses = Counter([*titles.values(), *map(str, graph)]) if titles else Counter()
+    for vertex, title in titles.items():
+        graph.nodes[vertex]["title"] = title if uses[title] == 1 else f"{title}~{vertex}"
+
+
+def _question_huge_constant(parsed: ParsedMap, source: Source) -> None:
+    sizes = Counter(corridor[4] if corridor[3] is None else corridor[3] for corridor in parsed.corridors)
+    largest, second, *_ = *heapq.nlargest(2, (size for size in sizes if size and size > 0)), 0.0, 0.0
+    is_round = largest < math.inf and re.fullmatch(r"9+|10{3,}|32767|65535|2147483647|4294967295", f"{largest:.0f}")
+    if largest >= 99 and second and largest >= (10 if is_round else 100 if sizes[largest] > 1 else 1e6) * second:
+        source.warn(
+            f"{largest:.15g} is far above every other weight, and is read as an edge. If it means that there is none, "
+            "write 0 in a matrix, or delete those edges from a list."
+        )
 
 
 def _is_in_degrees(parsed: ParsedMap) -> bool:

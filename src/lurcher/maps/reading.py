@@ -6,12 +6,14 @@ from pathlib import Path
 import networkx as nx
 
 from lurcher.errors import InputError, suggest
+from lurcher.files import GAME_ENDINGS
 from lurcher.maps import formats, named
 from lurcher.maps.building import build
 from lurcher.maps.site.cutting import cut
 from lurcher.maps.source.lengths import Corridor, amount
+from lurcher.maps.source.opening import opened
 from lurcher.maps.source.parsed import Source
-from lurcher.maps.source.text import read_text, warn
+from lurcher.maps.source.text import warn
 
 _APPLIES_TO = {
     "--columns": ("edgelist",),
@@ -50,7 +52,7 @@ def read_map(
         diagonal: Joins grid cells at their corners too, but never across the corner of a wall.
         cell: The side of a cell of a ROS map, in metres; by default one pixel.
         largest_component: Keeps only the largest connected piece.
-        index: Which graph of a file that holds several, from 0.
+        index: Which graph or sheet of a file that holds several, from 0.
         encoding: The text encoding of a file without a byte-order mark.
         step: Cuts every corridor into edges of about this many metres, through new vertices with names in text.
         robot_radius: On a ROS map, the metres that vertices and the ways between them keep from walls.
@@ -73,8 +75,11 @@ def read_map(
         return graph.to_directed() if directed else graph
     path = _path(source)
     format = _known_format(format)
-    text = read_text(path, encoding=encoding)
-    file = Source(path, text, directed, _pair(columns), diagonal, cell, index, step, radius or 0.0)
+    sheet = opened(path, encoding, index, is_map=True)
+    file = Source(
+        path, sheet.text, directed, _pair(columns), diagonal, cell, index, step, radius or 0.0, sheet.delimiter
+    )
+    flags = [flag for flag in flags if not (flag == "--index" and sheet.delimiter)]
     if not file.text.strip():
         raise file.error("the file is empty.")
     format = format or formats.detect(file)
@@ -94,7 +99,7 @@ def _path(source: str | os.PathLike[str]) -> Path:
     if not isinstance(source, str | os.PathLike) or source == "":
         raise InputError(f"A map is a path or a name such as 'grid:3x4', not {source!r}.")
     path = Path(source)
-    if path.suffix.lower() == ".osposg":
+    if path.suffix.lower() in GAME_ENDINGS:
         raise InputError(f"{path.name} is a whole game, not a map. Read it with lurcher.read_game.")
     if not path.suffix and len(path.parts) == 1 and not os.path.exists(path):
         names = ", ".join([*named.EXAMPLES.values(), "demo"])

@@ -17,6 +17,7 @@ from lurcher.maps.site.site import Site
 from lurcher.plot.canvas import EDGE, EVADER, EXIT, PURSUER, plain
 from lurcher.report import labels
 from lurcher.report.layout import Layout
+from lurcher.wording import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -116,7 +117,10 @@ class Picture:
             self.ax.annotate("", tip, before, arrowprops=arrow | {"mutation_scale": max(self.width, 7)}, zorder=1.5)
 
     def _draw_names(self, marked: list[int]) -> None:
-        texts, font = list(map(labels.shortened, self._graph)), float(np.clip(0.55 * self.width, 5.5, 9))
+        texts, font = (
+            list(map(labels.shortened, shown(self._graph, self._graph))),
+            float(np.clip(0.55 * self.width, 5.5, 9)),
+        )
         others = np.flatnonzero(~self._is_cut).tolist()
         wanted = dict.fromkeys([*marked, *(others if len(others) <= _MOST_LABELS else [])])
         minor, paper = np.flatnonzero(self._is_cut).tolist(), self.points * self._paper

@@ -52,7 +52,7 @@ def document(result: Result) -> str:
     game, (lower, upper, gap) = result.game, rounding.bounds(result.lower, result.upper)
     source = os.path.basename(result.source or "") or "General game"
     if isinstance(game, PursuitGame):
-        title = f"{game.graph.name or 'Pursuit'}: {wording.team(game.start)}"
+        title = f"{game.graph.name or 'Pursuit'}: {wording.team(wording.shown(game.graph, game.start))}"
         meaning, (main, cards, data) = _meaning(result, game), _pursuit(result, game)
     else:
         title, main, cards, data = source, Html(), _general(result), {}
@@ -123,7 +123,7 @@ def _pursuit(result: Result, game: PursuitGame) -> tuple[Html, Html, Data]:
         "pursuit-cards.html",
         matches=f"{captures.matches:,}",
         caught=f"{captures.by_round[-1]:.0%} by round {len(captures.by_round) - 1}.{escapes}",
-        places=_places(promises),
+        places=_places(dict(zip(wording.shown(game.graph, promises), promises.values(), strict=True))),
         baselines=comparison,
         caveat=caveat,
     )

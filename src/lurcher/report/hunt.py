@@ -12,6 +12,7 @@ from lurcher.report import matches
 from lurcher.report.layout import Layout
 from lurcher.strategies.evaders.solved import SolvedEvader
 from lurcher.strategies.players.policy import PolicyPursuer
+from lurcher.wording import shown
 
 _REPLAYS = 6
 _BELIEF_SECONDS = 0.5  # for all replays; only the first is shown with its belief unfinished
@@ -23,7 +24,7 @@ def board(game: PursuitGame, promises: dict[Hashable, float]) -> dict[str, Any]:
     """The map and its rules, with vertices as numbers."""
     layout = Layout(game.site, game.graph)
     return {
-        "names": [str(vertex) for vertex in game.vertices],
+        "names": shown(game.graph, game.vertices),
         "unnamed": [number for number, (_, flag) in enumerate(game.graph.nodes(data="between")) if flag],
         "points": layout.fitted(layout.points).round(5).tolist(),
         "span": layout.fitted(layout.box[1]).clip(1e-6).tolist(),
@@ -55,14 +56,14 @@ def replays(pursuer: PolicyPursuer, evader: SolvedEvader) -> list[dict[str, Any]
     caught = sorted((m for m in drawn if m[0].ending == "captured"), key=lambda match: len(match[0].rounds))
     if caught:
         drawn.sort(key=lambda match: match is not caught[len(caught) // 2])
-    shown: list[dict[str, Any]] = []
+    kept: list[dict[str, Any]] = []
     deadline = time.perf_counter() + _BELIEF_SECONDS
     for trace, chances in drawn[:_REPLAYS]:
         moments = matches.moments(evader, trace, chances, deadline - time.perf_counter())
-        if shown and time.perf_counter() > deadline:
+        if kept and time.perf_counter() > deadline:
             break
-        shown.append({"ending": trace.ending, "moments": [_moment(game, moment) for moment in moments]})
-    return shown
+        kept.append({"ending": trace.ending, "moments": [_moment(game, moment) for moment in moments]})
+    return kept
 
 
 def _moment(game: PursuitGame, moment: matches.Moment) -> dict[str, Any]:

@@ -62,7 +62,7 @@ def _entries(game: PursuitGame, stops: Sequence[int]) -> Iterator[tuple[str, str
         name = game.vertices[vertex]
         # Of parallel corridors, all but the first are numbered, and the sheet must say which is meant.
         if not (is_passed and game.graph.nodes[name].get("between") and not str(name).endswith("):1")):
-            yield "–".join(_clock(game, played) for played in [first, *rest[-1:]]), str(name)
+            yield "–".join(_clock(game, played) for played in [first, *rest[-1:]]), wording.shown(game.graph, [name])[0]
 
 
 def _clock(game: PursuitGame, played: int) -> str:
@@ -134,7 +134,7 @@ def _map(game: PursuitGame, layout: Layout, stops: list[tuple[int, ...]], most_h
         parts += [
             f'<rect x="{x - 4:.1f}" y="{y - 4:.1f}" width="8" height="8" {style}/>' for x, y in points[sorted(vertices)]
         ]
-    texts, font = list(map(labels.shortened, game.vertices)), 7.5 if len(named) < 80 else 5
+    texts, font = list(map(labels.shortened, wording.shown(game.graph, game.vertices))), 7.5 if len(named) < 80 else 5
     for vertex, (x, y) in labels.placed(points, texts, named[:400], 4.5 if font > 5 else 2, font, minor).items():
         parts.append(f'<text x="{x:.1f}" y="{y:.1f}" font-size="{font}">{safe(texts[vertex])}</text>')
     key = "■ start" + "   □ exit" * bool(game.exits)

@@ -23,7 +23,7 @@ def write_game(game: Game, path: FilePath) -> None:
     A horizon is written out round by round. A game of more than 5,000,000 transitions is refused.
     """
     lines = _lines(*_endless(game))
-    check_ending(path, "an .osposg game", ".osposg")
+    check_ending(path, "an .osposg game", ".osposg", ".posg")
     with write_atomically(path) as file:
         size = 0
         while block := list(itertools.islice(lines, _BLOCK)):

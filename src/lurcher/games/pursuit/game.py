@@ -306,7 +306,8 @@ class PursuitGame(Game, Rules):
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
-        return {str(vertex): number for vertex, number in self._numbers.items()}
+        titles = {str(title): self._numbers[vertex] for vertex, title in self.graph.nodes(data="title") if title}
+        return titles | {str(vertex): number for vertex, number in self._numbers.items()}
 
     def _is_vertex(self, vertex: Any) -> bool:
         return self.graph.has_node(vertex)

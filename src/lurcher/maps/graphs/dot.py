@@ -126,7 +126,7 @@ class _Collector:
         self.parsed = ParsedMap(directed=directed)
         self.misleading = ""
         self._source = source
-        self._words = words
+        self._words, self._edges = words, 0
         self._members: dict[str, dict[str, None]] = {}  # a subgraph may be reopened by name
 
     def visit(self, graph: Any, defaults: dict[str, str]) -> dict[str, None]:
@@ -161,16 +161,15 @@ class _Collector:
         return vertices
 
     def _connect(self, tails: list[str], heads: list[str], attributes: dict[str, str]) -> None:
-        pairs = self.parsed.arcs if self.parsed.directed else self.parsed.edges
-        check_size(self._source.name, edges=len(pairs) + len(tails) * len(heads))
+        self._edges += len(tails) * len(heads)
+        check_size(self._source.name, edges=self._edges)
         for tail, head in itertools.product(tails, heads):
-            self.parsed.connect(tail, head, self.parsed.directed, attributes)
+            self.parsed.connect(
+                tail, head, self.parsed.directed, {key.lower(): value for key, value in attributes.items()}
+            )
 
     def _note(self, attributes: dict[str, str]) -> None:
-        usual = "forward" if self.parsed.directed else "none"
-        if attributes.get("dir", usual) != usual:
-            self.misleading = quote(f"dir={attributes['dir']}")
-        elif "invis" in attributes.get("style", ""):
+        if "invis" in attributes.get("style", ""):
             self.misleading = "'style=invis'"
 
     def _word(self, token: str | None) -> str:

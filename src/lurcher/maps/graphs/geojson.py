@@ -1,8 +1,9 @@
-"""Nav2 route graphs: GeoJSON points with an `id`, and one-way lines with a `startid` and an `endid`."""
+"""GeoJSON: a network of lines, or a Nav2 route graph, which has points with an `id` and lines with their ends' ids."""
 
 from typing import Any
 
 from lurcher.maps.graphs.jsontext import identifier, load
+from lurcher.maps.graphs.lines import network
 from lurcher.maps.site.geometry import METRES
 from lurcher.maps.source.lengths import Point, points
 from lurcher.maps.source.parsed import ParsedMap, Source
@@ -10,10 +11,17 @@ from lurcher.maps.source.parsed import ParsedMap, Source
 
 def read(source: Source) -> ParsedMap:
     document = load(source)
-    if not isinstance(document, dict) or not isinstance(document.get("features"), list):
-        raise source.error('a route graph is a GeoJSON object with a list of "features".')
+    features = document.get("features", [document]) if isinstance(document, dict) else None
+    if not isinstance(features, list):
+        raise source.error('a map in GeoJSON is an object with a list of "features".')
+    if not any({"startid", "endid"} & _part(feature, "properties").keys() for feature in features):
+        parts = [
+            (_part(one, "properties"), _part(one, "geometry") or (one if isinstance(one, dict) else {}))
+            for one in features
+        ]
+        return network(parts, str(_part(_part(document, "crs"), "properties").get("name", "")), source)
     parsed = ParsedMap(directed=True, has_lengths=True, facts={"frame": METRES})
-    for position, feature in enumerate(document["features"]):
+    for position, feature in enumerate(features):
         properties, geometry = _part(feature, "properties"), _part(feature, "geometry")
         if "startid" in properties or "endid" in properties:
             tail = identifier(properties.get("startid"), f'the "startid" of feature {position}', source)
@@ -23,10 +31,10 @@ def read(source: Source) -> ParsedMap:
             vertex = identifier(properties.get("id", feature.get("id")), f'the "id" of feature {position}', source)
             parsed.declare(vertex, source)
             parsed.locate_by(vertex, {"pos": geometry.get("coordinates")})
-        else:
+        elif str(geometry.get("type")).lower() not in ("polygon", "multipolygon"):  # those are zones
             raise source.error(
-                f'feature {position} is neither a point with an "id" nor a line with a "startid" and an '
-                '"endid". Only Nav2 route graphs are read from GeoJSON.'
+                f'feature {position} of this Nav2 route graph is neither a point with an "id" nor a line with a '
+                '"startid" and an "endid".'
             )
     return parsed
 
@@ -41,4 +49,5 @@ def _line(geometry: dict[str, Any]) -> tuple[Point, ...]:
 
 def _part(feature: Any, key: str) -> dict[str, Any]:
     part = feature.get(key) if isinstance(feature, dict) else None
-    return part if isinstance(part, dict) else {}
+    # A GIS gives every feature every key, and fills in null.
+    return {name: value for name, value in part.items() if value is not None} if isinstance(part, dict) else {}

@@ -9,6 +9,7 @@ import re
 from typing import NamedTuple
 
 from lurcher.maps.site.geometry import DRAWING
+from lurcher.maps.source.direction import drawn_arrows
 from lurcher.maps.source.limits import check_nesting
 from lurcher.maps.source.parsed import ParsedMap, Source, truth
 from lurcher.maps.source.text import quote
@@ -46,6 +47,9 @@ def read(source: Source) -> ParsedMap:
                     parsed.locate(vertex, drawing.values.get("x"), drawing.values.get("y"), downward=from_yed)
         elif block.key == "edge":
             one_way = truth(values.get("directed", parsed.directed), "'directed'", source, block.line)
+            for line in (inner.values for inner in block.blocks if inner.key == "graphics"):
+                values |= drawn_arrows(line.get("sourcearrow"), line.get("targetarrow"))
+                values |= {"arrow": line["arrow"]} if line.get("arrow") in ("both", "first") else {}
             parsed.connect(_id(block, "source", source), _id(block, "target", source), one_way, values)
     return parsed
 

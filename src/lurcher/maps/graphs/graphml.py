@@ -12,9 +12,17 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from lurcher.maps.site.geometry import DEGREES, DRAWING, METRES
+from lurcher.maps.source.direction import drawn_arrows
 from lurcher.maps.source.limits import check_nesting
 from lurcher.maps.source.parsed import ParsedMap, Source, number, truth
-from lurcher.maps.source.text import quote
+from lurcher.maps.source.text import OSM_ADVICE, quote
+
+_OTHER_XML = {
+    "osm": OSM_ADVICE,
+    "gexf": "GEXF, not GraphML. Export GraphML from Gephi, or convert it with networkx.read_gexf",
+    "kml": "KML, not GraphML. Convert its lines to GeoJSON with ogr2ogr",
+    "gpx": "GPX, not GraphML. Convert its lines to GeoJSON with ogr2ogr",
+}
 
 
 def read(source: Source) -> ParsedMap:
@@ -24,7 +32,7 @@ def read(source: Source) -> ParsedMap:
     keys = {key.get("id"): key.get("attr.name", key.get("id", "")).lower() for key in root.iter("key")}
     if graph.find(".//hyperedge") is not None:
         raise source.error("hyperedges are not supported. Replace each with ordinary edges.")
-    parsed = ParsedMap(directed=_is_directed(graph, False, source))
+    parsed, is_unordered = ParsedMap(directed=_is_directed(graph, False, source)), False
     groups, edge_keys = set(), [key for key in root.iter("key") if key.get("for", "all") in ("edge", "all")]
     defaults = {keys[key.get("id")]: text for key in edge_keys if (text := key.findtext("default"))}
     for node in graph.iter("node"):
@@ -35,11 +43,24 @@ def read(source: Source) -> ParsedMap:
             parsed.declare(vertex, source)
             _describe(vertex, node, _data(node, keys), parsed)
     for edge, default in _edges(graph, False, source):
-        tail, head = _attribute(edge, "source", source), _attribute(edge, "target", source)
+        tail, head = (
+            _attribute(edge, end, source)
+            for end in (
+                ("from", "to") if "from" in edge.attrib and "source" not in edge.attrib else ("source", "target")
+            )
+        )
         if boxes := groups.intersection((tail, head)):
             raise source.error(f"an edge ends at the group box {quote(min(boxes))}. Join it to a place inside.")
         one_way = truth(edge.get("directed", default), "an edge's 'directed'", source)
-        parsed.connect(tail, head, one_way, {**edge.attrib, **defaults, **_data(edge, keys)})
+        attributes = {**edge.attrib, **defaults, **_data(edge, keys)}
+        if "osmid" in attributes:  # OSMnx has an arc for each way, or else has forgotten which end is which
+            is_unordered |= attributes.pop("oneway", "").lower() == "true" and not one_way
+        for ends in edge.iter("arrows"):
+            attributes |= drawn_arrows(ends.get("source"), ends.get("target"))
+        parsed.connect(tail, head, one_way, attributes)
+    if is_unordered and source.directed is None:
+        source.warn("OSMnx saved this graph undirected, so its oneway streets are read as two-way.")
+    parsed.settle(source)
     if crs := (_data(root, keys) | _data(graph, keys)).get("crs"):
         parsed.facts["frame"] = DEGREES if re.search(r"4326|longlat|crs84", crs, re.I) else METRES
     if parsed.arcs and source.directed is None and _has_plain_lines(graph):
@@ -60,6 +81,11 @@ def _parse(source: Source) -> Element:
                 depth += 1
                 check_nesting(source.name, depth)
                 element.tag = element.tag.rpartition("}")[2].lower()
+                if depth == 1 and element.tag not in ("graphml", "graph"):
+                    what = _OTHER_XML.get(
+                        element.tag, f"XML, but not GraphML: its root is <{element.tag}>. Save it as GraphML"
+                    )
+                    raise source.error(f"this is {what}.")
             else:
                 depth -= 1
     except DefusedXmlException:
@@ -67,8 +93,8 @@ def _parse(source: Source) -> Element:
     except ParseError as error:
         cause = str(error).partition(": line")[0]
         raise source.error(f"this is not well-formed XML ({cause}).", error.position[0] + skipped) from None
-    if element.tag not in ("graphml", "graph") or (element.tag == "graph" and "edgedefault" not in element.attrib):
-        raise source.error(f"this is XML, but not GraphML: its root is <{element.tag}>. Save it as GraphML.")
+    if element.tag == "graph" and "edgedefault" not in element.attrib and element.find(".//node") is None:
+        raise source.error("this is XML, but not GraphML: its <graph> has no <node>. Save it as GraphML.")
     return element
 
 
@@ -79,6 +105,7 @@ def _attribute(element: Element, name: str, source: Source) -> str:
 
 
 def _is_directed(graph: Element, inherited: bool, source: Source) -> bool:
+    inherited = truth(graph.get("directed", inherited), "a graph's 'directed'", source)
     word = graph.get("edgedefault", "directed" if inherited else "undirected").strip().lower()
     if word not in ("directed", "undirected"):
         raise source.error(f"edgedefault must be 'directed' or 'undirected', not {quote(word)}.")
@@ -102,8 +129,12 @@ def _data(element: Element, keys: dict[str | None, str]) -> dict[str, str]:
 
 def _describe(vertex: str, node: Element, data: dict[str, str], parsed: ParsedMap) -> None:
     """Take a node's label and coordinates from plain data or from yEd's drawing."""
+    if len(node.attrib) > 1:  # a bare <graph> keeps them here
+        data = {**node.attrib, "label": "", "name": node.get("label") or node.get("name", ""), **data}
     texts = [data.get("label"), *(label.text for label in node.iter("nodelabel"))]
     parsed.labels[vertex] = next((text for text in texts if text and text.strip()), "")
+    if "name" in data and not parsed.labels[vertex]:
+        parsed.titles[vertex] = data["name"]
     parsed.locate_by(vertex, data)
     if (box := next(node.iter("geometry"), None)) is not None:
         x, y, width, height = (number(box.get(key)) or 0.0 for key in ("x", "y", "width", "height"))
@@ -112,5 +143,5 @@ def _describe(vertex: str, node: Element, data: dict[str, str], parsed: ParsedMa
 
 
 def _has_plain_lines(graph: Element) -> bool:
-    """Whether yEd draws some edge with no arrowhead, or with two."""
-    return any((ends.get("source") == "none") == (ends.get("target") == "none") for ends in graph.iter("arrows"))
+    """Whether yEd draws some edge with no arrowhead."""
+    return any(ends.get("source") == ends.get("target") == "none" for ends in graph.iter("arrows"))

@@ -13,6 +13,17 @@ from lurcher.maps.source.text import quote
 _NOT_BRACKETS = re.compile(r'"(?:[^"\\]|\\.)*+"?|[^\[\]{}"]+', re.DOTALL)
 
 
+class _Folded(dict[str, Any]):
+    def __init__(self, folded: dict[str, Any], pairs: list[tuple[str, Any]]) -> None:
+        super().__init__(folded)
+        self.pairs = pairs
+
+
+def written(mapping: dict[str, Any]) -> list[tuple[str, Any]]:
+    """The items of an object without the keys that `load` adds."""
+    return mapping.pairs if isinstance(mapping, _Folded) else list(mapping.items())
+
+
 def load(source: Source) -> Any:
     """The document, with the keys of its objects also in lower case."""
     depth = 0
@@ -25,7 +36,8 @@ def load(source: Source) -> Any:
         if len(exact) < len(pairs):
             [(repeated, _)] = Counter(key for key, _ in pairs).most_common(1)
             raise source.error(f"an object holds the key {quote(repeated)} twice.")
-        return {key.strip().lower(): value for key, value in pairs} | exact
+        folded = {key.strip().lower(): value for key, value in pairs} | exact
+        return exact if len(folded) == len(exact) else _Folded(folded, pairs)
 
     try:
         return json.loads(source.text, object_pairs_hook=to_object)

@@ -1,20 +1,31 @@
-"""Node-link JSON, as NetworkX and D3 write it.
+"""Node-link JSON, as NetworkX, D3, Cytoscape and people write it.
 
 NetworkX's reader must be told the key of the edges, and invents vertices for ends given by position.
 """
 
 from typing import Any
 
+from lurcher.maps.graphs.jsonshapes import shape_of
 from lurcher.maps.graphs.jsontext import identifier, load
-from lurcher.maps.source.parsed import ParsedMap, Source, truth
+from lurcher.maps.source.parsed import ParsedMap, Source
+from lurcher.maps.source.text import quote
 
-_END_KEYS = (("source", "target"), ("from", "to"))
+_END_KEYS = (("source", "target"), ("from", "to"), ("u", "v"), ("v", "w"), ("src", "dst"), ("start", "end"))
 
 
 def read(source: Source) -> ParsedMap:
-    document = load(source)
-    nodes, links = _lists(document, source)
-    parsed = ParsedMap(directed=truth(document.get("directed", False), '"directed"', source))
+    nodes, links, directed, is_adjacency = shape_of(load(source), source)
+    parsed = ParsedMap(directed=directed)
+    ends = [end for position, link in enumerate(links) for end in _ends(link, position, source)]
+    if nodes is None:
+        nodes = list(dict.fromkeys(identifier(end, f"an end of edge {n // 2}", source) for n, end in enumerate(ends)))
+        ends = [identifier(end, "", source) for end in ends]
+        directed |= bool(source.directed)  # like the rows of an edge list
+    elif is_adjacency:
+        ends = [identifier(end, f"an end of edge {n // 2}", source) for n, end in enumerate(ends)]
+    if all(isinstance(node, dict) and "key" in node and "id" not in node for node in nodes):
+        keys = {str(node["key"]) for node in nodes}
+        nodes = [node | {"id": node["key"]} for node in nodes] if keys >= set(map(str, ends)) else nodes
     for position, node in enumerate(nodes):
         fields = node if isinstance(node, dict) else {"id": node}
         vertex = identifier(fields.get("id", position), f"the id of node {position}", source)
@@ -23,10 +34,15 @@ def read(source: Source) -> ParsedMap:
         if "id" not in fields and label is not None:
             parsed.labels[vertex] = identifier(label, f"the name of node {position}", source)
         parsed.locate_by(vertex, fields)
-    ends = [end for position, link in enumerate(links) for end in _ends(link, position, source)]
     names = _resolve(ends, nodes, parsed, source)
     for tail, head, link in zip(names[::2], names[1::2], links, strict=True):
-        parsed.connect(tail, head, parsed.directed, _attributes(link))
+        parsed.connect(tail, head, directed or is_adjacency, _attributes(link))
+    parsed.settle(source)
+    if is_adjacency and (one_way := parsed.pair_arcs()) and source.directed is None:
+        source.warn(
+            f"{quote(one_way[0])} lists {quote(one_way[1])} as a neighbour but not the other way round, so the map "
+            "is directed. Say --undirected if every edge goes both ways."
+        )
     return parsed
 
 
@@ -34,16 +50,6 @@ def _attributes(link: Any) -> dict[str, Any]:
     """A list may end in a weight, or in attributes as NetworkX's edges do."""
     further = link if isinstance(link, dict) else link[2] if len(link) > 2 else {}
     return further if isinstance(further, dict) else {"weight": further}
-
-
-def _lists(document: Any, source: Source) -> tuple[list[Any], list[Any]]:
-    if isinstance(document, dict) and isinstance(document.get("nodes"), list):
-        found = [document[key] for key in ("links", "edges") if isinstance(document.get(key), list)]
-        if len(found) == 2 and all(found) and found[0] != found[1]:
-            raise source.error('"links" and "edges" differ. Keep only one of them.')
-        if found:
-            return document["nodes"], max(found, key=len)
-    raise source.error('node-link JSON is an object with a list of "nodes" and a list of "links" or "edges".')
 
 
 def _ends(link: Any, position: int, source: Source) -> list[Any]:

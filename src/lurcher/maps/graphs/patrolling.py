@@ -1,9 +1,10 @@
 """The .graph files of patrolling_sim.
 
 Words, split by any white space: `n width height resolution offset_x offset_y`, then for each vertex
-`id x y k` and k times `neighbour compass cost`.
+`id x y k` and k times `neighbour compass cost`. Some files have no offsets, and some no compass words.
 """
 
+import itertools
 import re
 
 from lurcher.errors import InputError
@@ -18,7 +19,11 @@ _COMPASS = frozenset({"N", "NE", "E", "SE", "S", "SW", "W", "NW"})
 def looks_like(top: str) -> bool:
     """Whether a file opens with a header, a vertex and a compass direction."""
     words = top.split(maxsplit=12)[:12]
-    return len(words) == 12 and words[11].upper() in _COMPASS and None not in map(number, words[:11])
+    return any(
+        word.upper() in _COMPASS and None not in map(number, words[:at])
+        for at, word in enumerate(words)
+        if at in (9, 11)
+    )
 
 
 class _Words:
@@ -27,11 +32,11 @@ class _Words:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._matches = (word for word in re.finditer(r"#.*|(\S+)", source.text) if word[1])
-        self._offset = 0
+        self.offset = 0
 
     def next(self) -> str | None:
         match = next(self._matches, None)
-        self._offset = match.start() if match else self._offset
+        self.offset = match.start() if match else self.offset
         return match[0] if match else None
 
     def count(self, what: str) -> int:
@@ -56,15 +61,27 @@ class _Words:
             f"expected {what}, but found {'the end of the file' if word is None else quote(word)}. "
             "Other tools use the ending .graph too: if this is not from patrolling_sim, say what it is "
             "with --format.",
-            line_at(self._source.text, self._offset),
+            line_at(self._source.text, self.offset),
         )
 
 
 def read(source: Source) -> ParsedMap:
-    words = _Words(source)
+    faults = []
+    for has_compass, has_offsets in itertools.product((True, False), repeat=2):
+        words = _Words(source)
+        try:
+            return _paired(_parse(words, has_offsets, has_compass, source), source)
+        except InputError as fault:
+            faults.append((words.offset, fault))
+    # The layout that got farthest is likeliest to be meant.
+    raise max(faults, key=lambda found: found[0])[1]
+
+
+def _parse(words: _Words, has_offsets: bool, has_compass: bool, source: Source) -> ParsedMap:
     count = words.count("the number of vertices")
     check_size(source.name, count)
-    _, _, scale, left, bottom = map(words.real, ("a width", "a height", "a resolution", "an offset", "an offset"))
+    _, _, scale = map(words.real, ("a width", "a height", "a resolution"))
+    left, bottom = (words.real("an offset") if has_offsets else 0.0 for _ in "xy")
     parsed, costs = ParsedMap(facts={"frame": METRES}), set()
     for _ in range(count):
         vertex = str(words.count("a vertex's id"))
@@ -72,7 +89,8 @@ def read(source: Source) -> ParsedMap:
         parsed.locate(vertex, left + scale * words.real("x"), bottom + scale * words.real("y"))
         for _ in range(words.count("a number of neighbours")):
             neighbour = str(words.count("a neighbour's id"))
-            words.compass()
+            if has_compass:
+                words.compass()
             costs.add(cost := words.real("a cost"))
             parsed.connect(vertex, neighbour, True, {"length": cost * scale})
     parsed.has_lengths = bool(costs - {1})
@@ -80,6 +98,12 @@ def read(source: Source) -> ParsedMap:
         raise words.unexpected(f"the end of the file after {count} vertices", word)
     if count > 1 and not parsed.arcs:
         raise words.unexpected("at least one edge", None)
+    if not has_compass and not {head for _, head in parsed.arcs} <= parsed.vertices.keys():
+        raise words.unexpected("neighbours that are vertices", None)
+    return parsed
+
+
+def _paired(parsed: ParsedMap, source: Source) -> ParsedMap:
     if (one_way := parsed.pair_arcs()) and source.directed is None:
         source.warn(
             f"vertex {one_way[0]} lists {one_way[1]} as a neighbour but not the other way round, so the map "

@@ -16,7 +16,8 @@ from lurcher.maps.grids.cells import parsed_cells
 from lurcher.maps.grids.coarsen import coarsen
 from lurcher.maps.site.floor import Floor
 from lurcher.maps.site.geometry import METRES
-from lurcher.maps.source.limits import PIXELS, YAML_CHARACTERS, check_nesting
+from lurcher.maps.source import yamltext
+from lurcher.maps.source.limits import PIXELS
 from lurcher.maps.source.parsed import ParsedMap, Source, number, truth
 from lurcher.maps.source.text import quote, read_bytes
 
@@ -37,6 +38,8 @@ def read(source: Source) -> ParsedMap:
     origin = settings.get("origin", ["0", "0", "0"])
     if not isinstance(origin, list) or len(origin) not in (2, 3):
         raise source.error(f"origin must be [x, y, yaw], not {quote(origin)}.")
+    # ROS's map_saver writes a yaw of -nan if it was given no orientation.
+    origin = origin[:2] if str(origin[-1]).lower().lstrip("+-.") == "nan" and len(origin) == 3 else origin
     left, bottom, yaw = (_real(value, "origin", source) for value in [*origin, "0"][:3])
     floor = Floor(_free_pixels(settings, source), resolution, (left, bottom, yaw), source.robot_radius)
     if not floor.clear.any():
@@ -49,28 +52,10 @@ def read(source: Source) -> ParsedMap:
 
 
 def _settings(source: Source) -> dict[str, Any]:
-    """The YAML file as plain strings and lists."""
-    yaml = require("yaml", "maps", _PURPOSE)
-    if len(source.text) > YAML_CHARACTERS:
-        raise source.error(f"past the limit for a ROS map's YAML of {YAML_CHARACTERS:,} characters.")
-    text = source.text.replace("\t", " ").replace("\xa0", " ")
-    depth = 0
-    try:
-        for event in yaml.parse(text, Loader=yaml.BaseLoader):
-            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-            check_nesting(source.name, depth)
-            if isinstance(event, yaml.AliasEvent) or "python" in (getattr(event, "tag", None) or ""):
-                raise source.error("YAML aliases and objects are not read.", event.start_mark.line + 1)
-        settings = yaml.load(text, Loader=yaml.BaseLoader)
-        pairs = yaml.compose(text, Loader=yaml.BaseLoader).value if isinstance(settings, dict) else []
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        cause = getattr(error, "problem", "a character is not allowed")
-        raise source.error(f"this is not valid YAML ({cause}).", mark.line + 1 if mark else None) from None
-    settings = {key.lower(): value for key, value in settings.items()} if isinstance(settings, dict) else {}
-    if len(settings) < len(pairs):
-        [(repeated, _)] = Counter(key.value.lower() for key, _ in pairs).most_common(1)
-        raise source.error(f"{quote(repeated)} is set twice.")
+    given = yamltext.fields(yamltext.load(source))
+    settings = {key.lower(): value for key, value in given.items()}
+    if len(settings) < len(given):
+        raise source.error(f"{quote(Counter(map(str.lower, given)).most_common(1)[0][0])} is set twice.")
     for key in ("image", "resolution", "free_thresh"):
         if not isinstance(settings.get(key), str) or not settings[key]:
             raise source.error(f"a ROS map needs a line '{key}: ...'.")
@@ -96,7 +81,13 @@ def _free_pixels(settings: dict[str, Any], source: Source) -> NDArray[np.bool_]:
     levels, white, opaque = _pixels(_image_path(settings["image"], source), source)
     grey = np.arange(white + 1) * 255 / white
     occupancy = grey / 100 if mode == "raw" else grey / 255 if negate else (255 - grey) / 255
-    free = (occupancy < free_below)[levels] & opaque
+    light = (occupancy <= free_below + 1e-9)[levels]
+    free = light & opaque
+    if 2 * np.count_nonzero(free) < np.count_nonzero(light):
+        cause, advice = "floor is transparent, which ROS takes for unknown space", "Save the image on white"
+        if not free.any():
+            raise source.error(f"no pixel is free: all the {cause}. {advice}.")
+        source.warn(f"most of the {cause}, so it is left out. If it is free, {advice.lower()}.")
     if mode != "raw" and not negate and (free & (levels == _UNKNOWN_GREY * white // 255)).any():
         source.warn(
             f"free_thresh {free_below:g} makes unexplored space (grey {_UNKNOWN_GREY}) count as free. "
@@ -129,7 +120,10 @@ def _pixels(path: Path, source: Source) -> tuple[NDArray[np.integer], int, NDArr
         if image.width * image.height > PIXELS:
             raise pillow.DecompressionBombError
         if image.mode.startswith("I"):
-            return np.asarray(image), 65535, True
+            return np.asarray(image), 65535, np.asarray(image) != image.info.get("transparency", -1)
+        if image.format == "PNG" and image.mode == "RGB" and data.getvalue()[24] == 16 and "transparency" in image.info:
+            # Pillow keeps the high byte of each pixel, but all of the transparent colour.
+            image.info["transparency"] = tuple(channel >> 8 for channel in image.info["transparency"])
         if image.mode == "L" and "transparency" not in image.info:
             return np.asarray(image), 255, True
         colours = np.asarray(image.convert("RGBA"))

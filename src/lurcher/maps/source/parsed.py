@@ -1,5 +1,7 @@
 """What a format's reader is given and what it hands back, and the step from there to a graph."""
 
+import functools
+import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -8,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from lurcher.errors import InputError
+from lurcher.maps.source import direction
 from lurcher.maps.source.lengths import WEIGHT_KEYS, Corridor, Point, amount, line_string, unit_of_key
 from lurcher.maps.source.limits import check_size
 from lurcher.maps.source.text import quote, warn
@@ -26,6 +29,7 @@ class Source:
     index: int | None = None
     step: float | None = None
     robot_radius: float = 0.0
+    delimiter: str | None = None  # of a table, if that is known
 
     @property
     def name(self) -> str:
@@ -65,6 +69,9 @@ class ParsedMap:
     corridors: list[Corridor] = field(default_factory=list)  # those edges and arcs of which more is known
     facts: dict[str, Any] = field(default_factory=dict)  # for the graph: its "frame", and a "floor" with its "step"
     has_lengths: bool = False
+    titles: dict[str, str] = field(default_factory=dict)  # to show in place of a vertex's name
+    # Edges with keys that may give their direction, by those keys and their values, until `settle`.
+    unsettled: dict[tuple[tuple[str, str], ...], list[Corridor]] = field(default_factory=dict)
 
     def declare(self, vertex: str, source: Source, line: int | None = None) -> None:
         """Add a vertex in a format where each is listed once."""
@@ -81,20 +88,62 @@ class ParsedMap:
         attributes: Mapping[str, Any] | None = None,
         way: Sequence[Point] = (),
     ) -> None:
-        """Add an edge, with the length and the course that its attributes give. Their keys are in lower case."""
-        (self.arcs if one_way else self.edges).append((tail, head))
+        """Add an edge, with the direction, length and course that its attributes give. Their keys are in lower case."""
+        if not attributes and not way:
+            (self.arcs if one_way else self.edges).append((tail, head))
+            return
         length = weight = None
+        stated: tuple[tuple[str, str], ...] = ()
         for key, value in attributes.items() if attributes else ():
-            if length is None and (unit := unit_of_key(key)):
-                length = amount(value, unit)
-            elif weight is None and key in WEIGHT_KEYS:
-                weight = amount(value)
-            elif key in ("geometry", "wkt"):
-                way = line_string(value)
-            self.has_lengths |= key == "travel_time"
-        if way or length is not None or weight is not None:
-            self.corridors.append(Corridor(tail, head, one_way, length, weight, tuple(way)))
-            self.has_lengths |= length is not None or weight is not None
+            if (use := _use_of(key)) is None:
+                continue
+            if use == "direction":
+                stated += ((key, _word(value)),)
+            elif use == "way":
+                way = line_string(value) or way
+            elif use == "time":
+                self.has_lengths = True
+            elif use == "weight":
+                weight = amount(value) if weight is None else weight
+            elif length is None:
+                length = amount(value, float(use))
+        self.has_lengths |= length is not None or weight is not None
+        corridor = Corridor(tail, head, one_way, length, weight, tuple(way))
+        if stated:
+            self.unsettled.setdefault(stated, []).append(corridor)
+        else:
+            self._add(corridor)
+
+    def settle(self, source: Source) -> None:
+        """Add the edges that state a direction. A word's meaning can depend on the others under its key."""
+        words: dict[str, set[str]] = {}
+        for key, word in itertools.chain(*self.unsettled):
+            words.setdefault(key, set()).add(word)
+        doubts: dict[str, str] = {}
+        for stated, corridors in self.unsettled.items():
+            roles = sorted((direction.role_of(key) or 0, key, word) for key, word in stated)
+            told = next(filter(None, (direction.meaning(role, word, words[key]) for role, key, word in roles)), None)
+            for role, key, word in roles if told is None else ():
+                is_direction = role != direction.KIND or any(
+                    direction.meaning(role, w, set()) for w in list(words[key])[:50]
+                )
+                if is_direction and word not in direction.BLANK:
+                    doubts.setdefault(key, word)
+            for corridor in corridors:
+                if told == direction.BACKWARD:
+                    corridor = corridor._replace(tail=corridor.head, head=corridor.tail, way=corridor.way[::-1])
+                self._add(corridor._replace(one_way=told != direction.BOTH) if told else corridor)
+        for key, word in doubts.items() if source.directed is not False else ():
+            source.warn(
+                f"{quote(key)} may give the direction of edges, but {quote(word)} in it is not understood, and is "
+                "ignored. To state it, name the column or key oneway, and write yes, no or -1 (backwards)."
+            )
+        self.unsettled = {}
+
+    def _add(self, corridor: Corridor) -> None:
+        (self.arcs if corridor.one_way else self.edges).append(corridor[:2])
+        if corridor.way or corridor.length is not None or corridor.weight is not None:
+            self.corridors.append(corridor)
 
     def locate(self, vertex: str, x: object, y: object, *, downward: bool = False) -> None:
         """Keep coordinates if both are finite numbers. A game can do without, so bad ones are dropped."""
@@ -121,6 +170,19 @@ class ParsedMap:
         if one_way is None:
             self.edges, self.arcs = self.edges + self.arcs, []
         return one_way
+
+
+@functools.lru_cache(1000)
+def _use_of(key: str) -> str | float | None:
+    """What an edge's attribute is for; for a length, the metres in its unit."""
+    uses = {"geometry": "way", "wkt": "way", "travel_time": "time"} | dict.fromkeys(WEIGHT_KEYS, "weight")
+    return unit_of_key(key) or uses.get(key) or (None if direction.role_of(key) is None else "direction")
+
+
+def _word(value: object) -> str:
+    if isinstance(value, dict):  # as vis.js has its arrows
+        value = " ".join(key for key in ("to", "from") if value.get(key)) or "{...}"
+    return str(value).strip().lower()[:60]
 
 
 def number(value: object) -> float | None:

@@ -21,11 +21,30 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _NOT_TEXT = {
-    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a spreadsheet or zip archive. Save it as CSV, or unpack it",
+    (b"PK\x03\x04",): "a zip archive, or a spreadsheet that is not .xlsx. Save it as CSV, or unpack it",
+    (b"\xd0\xcf\x11\xe0",): "an old or locked Office file. Save it as CSV, or as .xlsx with no password",
     (b"\x1f\x8b", b"\xfd7zXZ", b"BZh91AY", b"\x28\xb5\x2f\xfd"): "a compressed file. Unpack it first",
-    (b"\x89PNG", b"\xff\xd8\xff", b"P5\n", b"P6\n"): "an image. For a ROS map, give the YAML file beside it",
+    (
+        b"\x89PNG",
+        b"\xff\xd8\xff",
+        b"P5\n",
+        b"P6\n",
+        b"GIF8",
+        b"II*\0",
+        b"MM\0*",
+    ): "an image. For a ROS map, give the YAML file beside it",
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which is never loaded. Save GraphML",
+    (b"\x93NUMPY",): "a NumPy array. Save a matrix or a list of edges as text with numpy.savetxt(..., fmt='%g')",
+    (b"MATLAB ",): "a MATLAB file. Save the adjacency matrix as CSV with writematrix(full(A), 'map.csv')",
+    (b"\x89HDF",): "an HDF5 file. Save its adjacency matrix or its list of edges as CSV",
+    (b"%PDF-",): "a PDF. List its places and their doors in a table with the columns from and to",
+    (
+        b"SQLite format",
+        b"\0\0\x27\x0a",
+    ): "a GeoPackage, a database or a shapefile. Convert its lines to GeoJSON with ogr2ogr",
+    (b"PAR1", b"ARROW1"): "a Parquet or Arrow table. Save it as CSV",
 }
+OSM_ADVICE = "OpenStreetMap data. Make a graph of it with OSMnx: graph_from_xml, then save_graphml"
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding\s*=\s*["']([\w.-]+)""")
 _UTF8_LETTER = re.compile(rb"(?<![\x80-\xff])(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2})+(?![\x80-\xff])")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
@@ -37,12 +56,21 @@ def read_text(path: FilePath, *, encoding: str | None = None, limit: int = FILE_
     A byte-order mark wins over `encoding`. With neither, text that is not UTF-8 or UTF-16 and declares
     no encoding is read as Windows-1252, with a warning.
     """
-    name = Path(path).name
+    return as_unicode(read_bytes_of_map(path, limit), Path(path).name, encoding)
+
+
+def read_bytes_of_map(path: FilePath, limit: int) -> bytes:
     if is_run_file(path):
-        raise InputError(
-            f"{name} is a stored Lurcher run, not a map. `lurcher info` describes it, and --resume continues it."
-        )
-    data = read_bytes(path, limit=limit)
+        advice = "`lurcher info` describes it, and --resume continues it"
+        raise InputError(f"{Path(path).name} is a stored Lurcher run, not a map. {advice}.")
+    return read_bytes(path, limit=limit)
+
+
+def as_unicode(data: bytes, name: str, encoding: str | None) -> str:
+    if b"OSMHeader" in data[:20]:
+        raise InputError(f"{name} is {OSM_ADVICE}. First convert it to .osm with osmium.")
+    if data.startswith(b"PK\x03\x04") and b".npy" in data[30:300]:
+        raise InputError(f"{name} is an archive of NumPy arrays. Save the matrix as text with numpy.savetxt.")
     for signatures, advice in _NOT_TEXT.items():
         if data.startswith(signatures):
             raise InputError(f"{name} is {advice}.")

@@ -3,13 +3,17 @@
 import re
 import unicodedata
 
+from lurcher.maps.source.direction import KIND, arrow, meaning, role_of
 from lurcher.maps.source.limits import check_size
 from lurcher.maps.source.parsed import ParsedMap, Source, number
 from lurcher.maps.source.text import quote
-from lurcher.maps.tables.header import Layout, find_layout, fold
+from lurcher.maps.tables.adjacency import refuse_adjacency_lists
+from lurcher.maps.tables.header import Layout, find_layout
 from lurcher.maps.tables.splitting import SPACE, Row, Table, read_table
 
-_ONE_WAY = {"->": True, "-->": True, "→": True, "--": False, "-": False, "<->": False, "–": False}
+_BARE_ARROW = re.compile(r"(.+?) ?(<?[-=]+>|<[-=]+|--+|[→←↔]) ?(.+)")
+_MISSING = {"nan", "NaN", "<NA>", "#N/A", "#REF!", "#VALUE!", "null", "NULL", "None", "undefined"}
+_PUNCTUATION = re.compile(r"[-=<>:;,.|/\\?{}\[\]()…→←↔–—]+")
 _MOST_WARNINGS = 20
 _ATTRIBUTE = re.compile(r"""["']([^"']+)["']\s*:\s*["']?([^,}"']*)""")
 
@@ -19,23 +23,24 @@ def read(source: Source) -> ParsedMap:
     table = read_table(source)
     if not table.rows:
         raise source.error("the file holds no edges.")
-    rows, arrows = _without_arrows(table.rows)
+    rows, arrows = _without_arrows(table.rows, source)
+    if not source.columns and not arrows:
+        refuse_adjacency_lists(rows, source)
     layout = find_layout(rows, source)
-    kinds = [fold(cell) for cell in layout.header]
-    kind = kinds.index("type") if "type" in kinds else None  # Gephi's column: Directed or Undirected
     keys = {n: cell.lower() for n, cell in enumerate(layout.header) if n not in (layout.tail, layout.head)}
-    parsed = ParsedMap()
+    parsed, one_way = ParsedMap(), bool(source.directed)
     for row in layout.rows:
         if row.cells == layout.header:
             continue
         tail, head = _ends(row, layout, source)
         parsed.vertices[tail] = parsed.vertices[head] = None
-        stated = arrows.get(row.line)
-        if kind is not None and kind < len(row.cells):
-            stated = {"directed": True, "undirected": False}.get(row.cells[kind].lower())
-        parsed.connect(tail, head, bool(source.directed) if stated is None else stated, _attributes(row, layout, keys))
+        attributes = _attributes(row, layout, keys) if len(row.cells) > 2 else None
+        if row.line in arrows:
+            attributes = {**(attributes or {}), "arrow": arrows[row.line]}
+        parsed.connect(tail, head, one_way, attributes)
     if not parsed.vertices:
         raise source.error("the file holds a header but no edges.")
+    _refuse_stray_tokens(layout, parsed, source)
     if not source.columns:
         _check_other_columns(layout, table, parsed, source)
     _check_spelling(parsed, source)
@@ -50,10 +55,27 @@ def read(source: Source) -> ParsedMap:
     return parsed
 
 
-def _without_arrows(rows: list[Row]) -> tuple[list[Row], dict[int, bool]]:
-    """Rows such as "a -> b" without the arrow, and by line whether it points one way."""
-    arrows = {row.line: _ONE_WAY[row.cells[1]] for row in rows if len(row.cells) > 2 and row.cells[1] in _ONE_WAY}
-    return [Row(row.line, [row.cells[0], *row.cells[2:]]) if row.line in arrows else row for row in rows], arrows
+def _without_arrows(rows: list[Row], source: Source) -> tuple[list[Row], dict[int, str]]:
+    """Rows such as "a -> b" without the arrow, and the arrows by line. The rules of a typed table are dropped."""
+    if not re.search(r"[<>=→←↔⇒⇐⇔⟶⟵⟷➔➜➡⬅⇄⇆–—]|-(?!\w)", source.text):
+        return rows, {}
+    kept, arrows = [], {}
+    for line, cells in rows:
+        if all(re.fullmatch(r"[-=:+]*", cell) for cell in cells) and len(cells[-1]) > 2:
+            continue
+        if len(cells) == 1 and (match := _BARE_ARROW.fullmatch(cells[0])):
+            cells = list(match.groups())
+        if len(cells) > 2 and arrow(cells[1]):
+            arrows[line], cells = cells[1].replace("-", "--"), [cells[0], *cells[2:]]
+            if any(len(cell) > 1 and arrow(cell) for cell in cells[2:]) or _BARE_ARROW.fullmatch(cells[1]):
+                raise source.error("the line holds a chain of edges. Write one edge a line.", line)
+        kept.append(Row(line, cells))
+    # Such a column between the ends has a header of its own.
+    if arrows and kept[0].line not in arrows and len(top := kept[0].cells) > 2 and role_of(top[1]) is not None:
+        kept[0] = Row(kept[0].line, [top[0], *top[2:]])
+    if not kept:
+        raise source.error("the file holds no edges.")
+    return kept, arrows
 
 
 def _ends(row: Row, layout: Layout, source: Source) -> tuple[str, str]:
@@ -75,7 +97,22 @@ def _attributes(row: Row, layout: Layout, keys: dict[int, str]) -> dict[str, str
     further = [cell for column, cell in enumerate(cells) if column not in (layout.tail, layout.head)]
     if further[0].startswith("{"):
         return {key.lower(): value for key, value in _ATTRIBUTE.findall(", ".join(further))}
-    return next(({"weight": cell} for cell in further if number(cell) is not None), None)
+    return {"type" if number(cell) is None else "weight": cell for cell in reversed(further)}
+
+
+def _refuse_stray_tokens(layout: Layout, parsed: ParsedMap, source: Source) -> None:
+    """Marks for a missing value or for the end of the list, and bare punctuation."""
+    last = [layout.rows[-1].cells[end] for end in (layout.tail, layout.head) if end < len(layout.rows[-1].cells)]
+    stray = {vertex for vertex in parsed.vertices if vertex in _MISSING or _PUNCTUATION.fullmatch(vertex)}
+    if "NA" in parsed.vertices and all(vertex.isdecimal() for vertex in parsed.vertices if vertex != "NA"):
+        stray.add("NA")
+    if len(layout.rows) > 2 and last in (["-1", "-1"], ["0", "0"]):
+        stray |= set() if any(last[0] in row.cells[:2] for row in layout.rows[:-1]) else {last[0]}
+    for row in layout.rows if stray else ():
+        for vertex in stray.intersection(row.cells[end] for end in (layout.tail, layout.head)):
+            raise source.error(
+                f"{quote(vertex)} is no name for a vertex. Delete the line, or write the name.", row.line
+            )
 
 
 def _check_other_columns(layout: Layout, table: Table, parsed: ParsedMap, source: Source) -> None:
@@ -86,9 +123,13 @@ def _check_other_columns(layout: Layout, table: Table, parsed: ParsedMap, source
         return
     ragged = len({len(row.cells) for row in layout.rows}) > 1
     numbered = all(number(vertex) is not None for vertex in parsed.vertices)
-    worded = [row for row in wide if row.cells[2] and number(row.cells[2]) is None]
+    worded = [
+        row
+        for row in wide
+        if row.cells[2] and number(row.cells[2]) is None and not meaning(KIND, row.cells[2].lower(), set())
+    ]
     long = [row for row in wide if len(row.cells) > 3]
-    if layout.header or _lists_neighbours(layout.rows, wide, parsed, ragged):
+    if layout.header:
         suspects = wide
     elif ragged and table.delimiter == SPACE and not numbered:
         suspects = worded or long
@@ -97,8 +138,8 @@ def _check_other_columns(layout: Layout, table: Table, parsed: ParsedMap, source
     if suspects:
         raise source.error(
             f"{quote(' '.join(suspects[0].cells))} seems to name more than two vertices. Write one edge a "
-            "line, and put names that hold spaces or commas in double quotes. To ignore the further columns, "
-            "say --columns 1,2.",
+            "line, and put names that hold spaces or commas in double quotes. Further columns need a header. "
+            "An adjacency list is not read.",
             suspects[0].line,
         )
     if odd := worded or long:
@@ -107,19 +148,6 @@ def _check_other_columns(layout: Layout, table: Table, parsed: ParsedMap, source
             "--columns, and put names that hold spaces in double quotes.",
             odd[0].line,
         )
-
-
-def _lists_neighbours(rows: list[Row], wide: list[Row], parsed: ParsedMap, ragged: bool) -> bool:
-    """Whether each row may be a vertex and all its neighbours, rather than one edge."""
-    if all(row.cells[0].endswith(":") for row in rows):
-        return True
-    further = [cell for row in wide for cell in row.cells[2:]]
-    one_row_each = len({row.cells[0] for row in rows}) == len(rows)
-    all_vertices = all(cell in parsed.vertices for cell in further)
-    if ragged:
-        return all_vertices or (one_row_each and all(map(str.isdigit, [*further, *parsed.vertices])))
-    lists = {(row.cells[0], cell) for row in rows for cell in row.cells[1:]}
-    return one_row_each and all_vertices and len(rows) > 3 and all((head, tail) in lists for tail, head in lists)
 
 
 def _check_spelling(parsed: ParsedMap, source: Source) -> None:

@@ -10,10 +10,25 @@ from lurcher.maps.tables.splitting import Row
 
 TOP_ROWS = 6  # titles and the header lie within these
 _FILLER = r"(?:node|vertex|room|place|station|point|id|name)*"
-_TAIL = re.compile(rf"{_FILLER}(?:source|src|from|start|origin|tail|parent|von|quelle|u){_FILLER}")
-_HEAD = re.compile(rf"{_FILLER}(?:target|tgt|dst|dest|destination|to|end|head|child|nach|ziel|v){_FILLER}")
+_TAIL = re.compile(
+    rf"{_FILLER}(?:source|src|from|start|origin|tail|parent|von|quelle|init|origen|origine|origem|depart|départ|van|u){_FILLER}"
+)
+_HEAD = re.compile(
+    rf"{_FILLER}(?:target|tgt|dst|dest|destination|to|end|head|child|nach|ziel|term|destino|destinazione|arrivee|arrivée|cible|naar|connect(?:s|ed)to|leadsto|v){_FILLER}"
+)
 _NUMBERED = re.compile(r"(node|vertex|room|place|station|point|id|name|end|endpoint|v|n)(?:id)?([12ab])(?:id)?")
-_OTHER_PAIRS = (["i", "j"], ["node", "neighbor"], ["node", "neighbour"], ["vertex", "neighbour"])
+_OTHER_PAIRS = (
+    ["i", "j"],
+    ["node", "neighbor"],
+    ["node", "neighbour"],
+    ["vertex", "neighbour"],
+    ["de", "vers"],
+    ["de", "à"],
+)
+_NODE_PAIRS = (["anode", "bnode"], ["fnode", "tnode"])
+_ROW_NUMBER = re.compile(r"(?:edge|link|arc|row)?(?:id|no|nr|number|index)?|unnamed0|fid|objectid")
+_TELLING = re.compile(r"source|target|from|to|(weight|length|distance|cost)")
+_PLACES = ({"x", "y"}, {"x1", "y1"}, {"lat", "lon"}, {"lat", "lng"}, {"latitude", "longitude"})
 
 
 class Layout(NamedTuple):
@@ -25,6 +40,7 @@ class Layout(NamedTuple):
 
 def find_layout(rows: list[Row], source: Source) -> Layout:
     """Separate titles and header from the data."""
+    rows = _with_index_header(rows)
     for index, row in enumerate(rows[:TOP_ROWS]):
         ends = _asked_for(row.cells, source.columns) or _recognised(row.cells, rows[:index] + rows[index + 1 :])
         if ends and all(_is_title(above, rows[index:]) for above in rows[:index]):
@@ -32,7 +48,12 @@ def find_layout(rows: list[Row], source: Source) -> Layout:
                 ends = _by_position(row, source)
             return Layout(row.cells, *ends, rows[index + 1 :])
     header: list[str] = []
+    if (ends := _by_row_numbers(rows)) is not None:
+        return Layout(rows[0].cells, *(_by_position(rows[0], source) if source.columns else ends), rows[1:])
     tail, head = _by_position(rows[0], source) if source.columns else (0, 1)
+    if not source.columns and _is_odd_header(rows, source):
+        source.warn(f"{quote(' '.join(rows[0].cells))} is skipped as a header.", rows[0].line)
+        return Layout(rows[0].cells, 0, 1, rows[1:])
     for _ in range(TOP_ROWS):
         if len(rows) < 2 or not _stands_apart(rows[0], rows[1:], tail, head):
             break
@@ -48,6 +69,57 @@ def find_layout(rows: list[Row], source: Source) -> Layout:
     if not header and not source.columns:
         _question_first_row(rows, source)
     return Layout(header, tail, head, rows)
+
+
+def _with_index_header(rows: list[Row]) -> list[Row]:
+    """pandas and R may print no header above the column that numbers the rows."""
+    top, below = rows[0].cells, rows[1:]
+    is_numbered = top == list(map(str, range(len(top))))
+    if (
+        len(below) > 2
+        and len(below[0].cells) == len(top) + 1 > 2
+        and (is_numbered or None is number(top[0]) is number(top[1]))
+    ):
+        starts = [0] if is_numbered else [0, 1]
+        if any(all(row.cells[0] == str(n) for n, row in enumerate(below, start)) for start in starts) and (
+            is_numbered or _recognised(top, below) or top[:2] == ["V1", "V2"]
+        ):
+            return [Row(rows[0].line, ["", *top]), *below]
+    return rows
+
+
+def _by_row_numbers(rows: list[Row]) -> tuple[int, int] | None:
+    """The two columns, below a header as pandas numbers it, or after a column that numbers the rows."""
+    top, below = rows[0].cells, rows[1:]
+    if not below or len(top) < 2:
+        return None
+    if len(top) > 2 and _ROW_NUMBER.fullmatch(fold(top[0])) and all(row.cells[0].isdecimal() for row in below):
+        is_unique = len({row.cells[0] for row in below}) == len(below) and {*map(fold, top[1:3])} not in _PLACES
+        return (1, 2) if is_unique and not any(_TELLING.fullmatch(fold(cell)) for cell in top[1:3]) else None
+    if top == list(map(str, range(len(top)))) and all(number(cell) is None for row in below for cell in row.cells[:2]):
+        return 0, 1
+    return None
+
+
+def _is_odd_header(rows: list[Row], source: Source) -> bool:
+    """Whether the first row is a header that names only one end of the edges. Some such tables hold no edges."""
+    top = rows[0].cells
+    words = [fold(cell) for cell in top]
+    telling = [match for word in words[:2] if (match := _TELLING.fullmatch(word))]
+    has_places = len(top) > 2 and any({*words[:2]} == pair or {*words[1:3]} == pair for pair in _PLACES)
+    if (
+        not (telling or has_places)
+        or len(rows) < 2
+        or any(cell in top[:2] for row in rows[1:] for cell in row.cells[:2])
+    ):
+        return False
+    if has_places or len(top) > 2 or any(match[1] for match in telling):
+        raise source.error(
+            f"the header {quote(', '.join(top))} does not name the two ends of an edge. A map needs a table with "
+            "one row for each edge, and columns such as from and to.",
+            rows[0].line,
+        )
+    return True
 
 
 def has_familiar_header(rows: list[Row]) -> bool:
@@ -96,6 +168,8 @@ def _recognised(cells: list[str], others: list[Row]) -> tuple[int, int] | None:
         ends = tails[0], heads[0]
     elif len(numbered) == 2 and numbered[0][1][1] == numbered[1][1][1]:
         ends, stem = (numbered[0][0], numbered[1][0]), numbered[0][1][1]
+    elif pair := next((pair for pair in _NODE_PAIRS if set(pair) <= set(words)), None):
+        ends = words.index(pair[0]), words.index(pair[1])
     elif words[:2] in _OTHER_PAIRS:
         ends = 0, 1
     else:
@@ -146,15 +220,34 @@ def _question_first_row(rows: list[Row], source: Source) -> None:
         return
     tail, head = first.cells[:2]
     names = {name for row in below for name in row.cells[:2]}
-    if len(first.cells) == 2 and (tail, head) == (str(len(names)), str(len(below))):
+    if begins_with_counts(rows):
         raise source.error(
-            f"'{tail} {head}' may be the numbers of vertices and edges. If so, delete the line; "
-            "if it is an edge, say --columns 1,2.",
+            f"{quote(' '.join(first.cells))} may be the counts of vertices and edges. If so, delete the line; "
+            "if it is an edge, put the header 'from to' above it.",
             first.line,
         )
-    if tail not in names and head not in names and (number(tail) is None or head == str(len(below))):
+    if tail not in names and head not in names:
         source.warn(
             f"{quote(tail)} and {quote(head)} appear nowhere else, and are read as an edge. If this is a "
             "header, name it with --columns FROM,TO; if a title, start the line with '# '.",
             first.line,
         )
+
+
+def begins_with_counts(rows: list[Row]) -> bool:
+    """Whether the first row may give the numbers of vertices and edges."""
+    (_, cells), *below = rows
+    if len(below) < 2 or len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+        return False
+    names = {name for row in below for name in row.cells[:2]}
+    first, second, *more = map(int, cells)
+    if not any(number(name) is not None for name in names) or (not more and all(len(row.cells) > 2 for row in below)):
+        return len(below) in (first, second, *more) or not {*cells[:2]} & names
+    if more == [len(below)] and first == second >= len(names):  # the size of a sparse matrix, and its entries
+        return True
+    if more and len(cells) == len(below[0].cells):
+        return False
+    edges = (len(below), len({frozenset(row.cells[:2]) for row in below}) if 2 * second == len(below) else -1)
+    return (second in edges and first >= len(names)) or (
+        first == len(below) and second == len(names) and cells[0] not in names
+    )

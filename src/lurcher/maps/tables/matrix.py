@@ -12,6 +12,7 @@ from lurcher.maps.tables.header import TOP_ROWS, has_familiar_header
 from lurcher.maps.tables.splitting import SAMPLE_LINES, SPACE, Row, read_table
 
 _WORDS = {"": 0.0, "-": 0.0, "false": 0.0, "true": 1.0, "x": 1.0, "0": 0.0, "1": 1.0}
+_GRID_ADVICE = "For a grid, write '.' for floor and '#' for wall, with nothing between them."
 _BITS = {0.0, 1.0}
 
 
@@ -122,12 +123,21 @@ def read(source: Source) -> ParsedMap:
         check_size(source.name, edges=len(parsed.arcs))
     if not parsed.has_lengths:
         parsed.corridors.clear()
+        if not (square.row_labels or square.column_labels) and _may_be_a_floor(square.rows):
+            source.warn(f"this is read as an adjacency matrix, but it may be a floor grid. {_GRID_ADVICE}")
     if (one_way := parsed.pair_arcs()) and source.directed is None:
         source.warn(
             f"the matrix is not symmetric ({quote(one_way[0])} leads to {quote(one_way[1])} but not back), "
             "so the map is directed. Say --undirected if every edge goes both ways."
         )
     return parsed
+
+
+def _may_be_a_floor(rows: list[Row]) -> bool:
+    """A map's matrix has one value all down its diagonal, and seldom a first and a last row that are all alike."""
+    bits = [[bool(_entry(cell)) for cell in row.cells] for row in (rows[0], rows[-1])]
+    diagonal = {bool(_entry(row.cells[n])) for n, row in enumerate(rows) if n < len(row.cells)}
+    return len(rows) > 2 and (len(diagonal) > 1 or len({*bits[0], *bits[1]}) == 1)
 
 
 def _could_be_a_title(words: list[str]) -> bool:
@@ -193,6 +203,8 @@ def _explain(rows: list[Row], source: Source) -> InputError:
     advice = "If the file is not an adjacency matrix, say what it is with --format."
     if not rows:
         return source.error("the file holds no rows.")
+    if all(cell in ("0", "1") for row in rows for cell in row.cells):
+        advice = f"It may be a floor grid. {_GRID_ADVICE}"
     body = rows if _mostly_entries(rows[0]) or len(rows) == 1 else rows[1:]
     widths = [len(row.cells) for row in body]
     width = max(set(widths), key=widths.count)

@@ -34,7 +34,9 @@ def read_table(source: Source, text: str | None = None) -> Table:
     """Split the source's text, or this part of it, at the delimiter that fits best."""
     lines = unicodedata.normalize("NFC", source.text if text is None else text).split("\n")
     filled = [index for index, line in enumerate(lines) if line.strip()]
-    if filled and (declared := _SEPARATOR_LINE.fullmatch(lines[filled[0]].strip(" "))):
+    if source.delimiter:
+        delimiter = source.delimiter
+    elif filled and (declared := _SEPARATOR_LINE.fullmatch(lines[filled[0]].strip(" "))):
         delimiter, lines[filled[0]] = declared[1], ""
     else:
         sample = [lines[index][:2000] for index in filled[:SAMPLE_LINES]]

@@ -2,11 +2,11 @@
 
 import math
 import re
-from pathlib import Path
 
 from lurcher.files import FilePath
+from lurcher.maps.source.opening import opened
 from lurcher.maps.source.parsed import Source, number
-from lurcher.maps.source.text import quote, read_text
+from lurcher.maps.source.text import quote
 from lurcher.maps.tables.header import TOP_ROWS, fold
 from lurcher.maps.tables.splitting import Row, read_table
 
@@ -18,7 +18,7 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 def read_weights(path: FilePath, *, encoding: str | None = None) -> dict[str, float]:
     """Weights by vertex name, as written: finite, not negative, not all zero and not normalised."""
-    source = Source(Path(path), read_text(path, encoding=encoding))
+    source = opened(path, encoding)
     table = read_table(source)
     rows, name_column, weight_column, width = _layout(table.rows, source)
     for row in table.hashed:

@@ -11,8 +11,9 @@ import networkx as nx
 from lurcher.errors import InputError
 from lurcher.files import FilePath
 from lurcher.games.pursuit.game import PursuitGame
-from lurcher.maps.source.parsed import Source, number
-from lurcher.maps.source.text import quote, read_text, warn
+from lurcher.maps.source.opening import opened
+from lurcher.maps.source.parsed import number
+from lurcher.maps.source.text import quote, warn
 from lurcher.maps.tables.header import TOP_ROWS, fold
 from lurcher.maps.tables.splitting import read_table
 from lurcher.maps.tables.writing import as_text
@@ -32,7 +33,7 @@ class Stop(NamedTuple):
 def is_table(path: FilePath) -> bool:
     """By its ending, unless it begins like JSON."""
     try:
-        return Path(path).suffix.lower() in (".csv", ".tsv", ".txt") and not _opens_with_a_brace(path)
+        return Path(path).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") and not _opens_with_a_brace(path)
     except (OSError, ValueError):
         return True
 
@@ -87,7 +88,7 @@ def start_of_table(graph: nx.Graph, path: FilePath) -> list[str]:
 
 def _read_stops(graph: nx.Graph, path: FilePath) -> list[list[Stop]]:
     """For each unit. Rows without a vertex are bends on the way, unless the table has only coordinates."""
-    source = Source(Path(path), read_text(path))
+    source = opened(path)
     rows, columns = read_table(source).rows, dict[str, int]()
     for top, row in enumerate(rows[:TOP_ROWS]):
         words = list(map(fold, row.cells))

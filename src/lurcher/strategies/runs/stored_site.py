@@ -22,6 +22,7 @@ def encode_site(game: PursuitGame) -> tuple[dict[str, Any], dict[str, np.ndarray
         "lengths": [length if length is not None and length >= 0 else None for length in lengths],
         "ways": [points(edge.get("way", ())) or None for edge in edges],
         "lonlat": [] if lonlats is None else lonlats.tolist(),
+        "titles": [None if title is None else str(title) for _, title in game.graph.nodes(data="title")],
         "between": [number for number, (_, flag) in enumerate(game.graph.nodes(data="between")) if flag is True],
     }
     facts = {
@@ -47,6 +48,8 @@ def restore_site(graph: nx.Graph, edges: list[Any], facts: Mapping[str, Any], ar
             graph.edges[edge].update({} if value is None else {name: checked(value)})
     for vertex, lonlat in zip(vertices, facts["lonlat"], strict=True) if "lonlat" in facts else ():
         graph.nodes[vertex]["lonlat"] = points([lonlat] * 2)[0]
+    for vertex, title in zip(vertices, facts["titles"], strict=True) if "titles" in facts else ():
+        graph.nodes[vertex].update({} if title is None else {"title": str(title)})
     for number in facts.get("between", ()):
         graph.nodes[vertices[number]]["between"] = True
     if "floor" in facts:

@@ -1,0 +1,1 @@
+"""Readers for the route graphs that robot fleets keep in YAML."""
