@@ -85,6 +85,11 @@ def test_lines_are_in_degrees_unless_told(read):
     assert graph.edges[0, 1]["length"] == pytest.approx(111.2, abs=0.1)
 
 
+def test_a_line_of_an_unknown_type_does_not_vanish(read):
+    with pytest.raises(InputError, match="feature 1 has the unknown geometry 'line'"):
+        read("a.geojson", lines(({}, "LineString", [[0, 0], [0, 1]]), ({}, "Line", [[0, 1], [1, 1]])))
+
+
 def test_a_route_graph_may_have_null_keys(read, spell):
     points = [({"id": n, "startid": None, "endid": None}, "Point", [n, 0]) for n in (0, 1)]
     assert spell(read("a.geojson", lines(*points, ({"id": None, "startid": 0, "endid": 1}, "LineString", [])))) == "0>1"

@@ -14,6 +14,7 @@ ADJACENCY_LIST = "an adjacency list, which is not read. " + _by_networkx("read_a
 MULTILINE_LIST = "a multiline adjacency list, which is not read. " + _by_networkx("read_multiline_adjlist")
 # A name, how its files begin or end, and the way to convert one.
 _FOREIGN = [
+    ("a POMDP", r"^discount *: *[\d.]+", "", "It is a whole game, not a map: end its name in .pomdp"),
     ("Matrix Market", r"\A%+ *MatrixMarket", ".mtx", _by_networkx("from_scipy_sparse_array(scipy.io.mmread(...))")),
     (
         "TNTP",

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from lurcher.maps.graphs.jsontext import written
+from lurcher.maps.graphs.jsontext import identifier, written
 from lurcher.maps.source.parsed import Source, truth
 from lurcher.maps.source.yamltext import fields
 
@@ -37,7 +37,7 @@ def shape_of(document: Any, source: Source, directed: Any = None) -> Shape:
         return Shape(nodes, _links(zip(tails, lists, strict=True), source), is_directed)
     if _is_adjacency(top):
         links = _links(written(top), source)
-        return Shape(_named(top, links), links, is_directed, directed is None)
+        return Shape(_named(top, links, source), links, is_directed, directed is None)
     for inner in (top[key] for key in (*_WRAPPERS, *_LINKS) if isinstance(top.get(key), dict) and top[key]):
         return shape_of(inner, source, directed)
     raise _no_graph(source)
@@ -45,7 +45,7 @@ def shape_of(document: Any, source: Source, directed: Any = None) -> Shape:
 
 def flattened(entry: Any) -> Any:
     """With the attributes that some libraries keep one level down."""
-    for key in _INNER if isinstance(entry, dict) else ():
+    for key in _INNER if isinstance(entry, dict) and not entry.keys().isdisjoint(_INNER) else ():
         entry = entry[key] | entry if isinstance(entry.get(key), dict) else entry
     return entry
 
@@ -97,8 +97,9 @@ def _links(lists: Any, source: Source) -> list[dict[str, Any]]:
     return links
 
 
-def _named(top: Any, links: list[dict[str, Any]]) -> list[Any]:
-    return list(dict.fromkeys([*(key for key, _ in written(top)), *(str(link["target"]) for link in links)]))
+def _named(top: Any, links: list[dict[str, Any]], source: Source) -> list[Any]:
+    names = [*(key for key, _ in written(top)), *(link["target"] for link in links)]
+    return list(dict.fromkeys(identifier(name, "a neighbour", source) for name in names))
 
 
 def _no_graph(source: Source) -> Exception:

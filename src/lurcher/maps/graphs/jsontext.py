@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections import Counter
 from typing import Any
 
@@ -51,6 +52,8 @@ def load(source: Source) -> Any:
 
 def identifier(value: Any, what: str, source: Source) -> str:
     """An id as text. A list is what NetworkX makes of a tuple."""
+    if type(value) in (str, int):
+        return unicodedata.normalize("NFC", str(value).strip())
     if isinstance(value, list):
         return "(" + ", ".join(identifier(part, what, source) for part in value) + ")"
     if isinstance(value, bool) or not isinstance(value, str | int | float):

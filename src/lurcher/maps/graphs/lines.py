@@ -10,6 +10,7 @@ from lurcher.maps.site.geometry import DEGREES, METRES, distances_along
 from lurcher.maps.source.lengths import amount, points, unit_of_key
 from lurcher.maps.source.limits import check_size
 from lurcher.maps.source.parsed import ParsedMap, Source, number
+from lurcher.maps.source.text import quote
 from lurcher.maps.source.yamltext import fields
 
 Spot = tuple[float, float, float]  # with a height, so that a bridge does not join what it crosses
@@ -30,6 +31,8 @@ def network(features: list[Feature], crs: str, source: Source) -> ParsedMap:
                 if not (spots := _spots(coordinates)):
                     raise source.error(f"a line of feature {position} is not two or more points with finite numbers.")
                 lines.append(([spot for spot, _ in itertools.groupby(spots)], properties, position))
+            elif kind not in ("point", "polygon", "geometrycollection") and coordinates is not None:
+                raise source.error(f"feature {position} has the unknown geometry {quote(kind)}.")
     if not lines:
         raise source.error("this GeoJSON has no lines. Draw the corridors as lines that share points where they meet.")
     uses, frame = Counter(spot for spots, *_ in lines for spot in spots), _frame(lines, crs, source)
@@ -62,7 +65,7 @@ def network(features: list[Feature], crs: str, source: Source) -> ParsedMap:
 
 def _simple(geometry: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     kind, coordinates, parts = (
-        str(geometry.get("type")).lower(),
+        str(geometry.get("type")).strip().lower(),
         geometry.get("coordinates"),
         geometry.get("geometries"),
     )

@@ -41,7 +41,7 @@ class _Words:
 
     def count(self, what: str) -> int:
         word = self.next()
-        if word is None or not re.fullmatch(r"[0-9]{1,18}", word):
+        if word is None or not (word.isdecimal() and len(word) < 19):
             raise self.unexpected(what, word)
         return int(word)
 

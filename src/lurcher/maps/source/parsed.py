@@ -31,7 +31,7 @@ class Source:
     robot_radius: float = 0.0
     delimiter: str | None = None  # of a table, if that is known
 
-    @property
+    @functools.cached_property
     def name(self) -> str:
         return self.path.name
 
@@ -89,9 +89,6 @@ class ParsedMap:
         way: Sequence[Point] = (),
     ) -> None:
         """Add an edge, with the direction, length and course that its attributes give. Their keys are in lower case."""
-        if not attributes and not way:
-            (self.arcs if one_way else self.edges).append((tail, head))
-            return
         length = weight = None
         stated: tuple[tuple[str, str], ...] = ()
         for key, value in attributes.items() if attributes else ():
@@ -107,6 +104,9 @@ class ParsedMap:
                 weight = amount(value) if weight is None else weight
             elif length is None:
                 length = amount(value, float(use))
+        if not (stated or way) and length is None and weight is None:
+            (self.arcs if one_way else self.edges).append((tail, head))
+            return
         self.has_lengths |= length is not None or weight is not None
         corridor = Corridor(tail, head, one_way, length, weight, tuple(way))
         if stated:
@@ -187,7 +187,7 @@ def _word(value: object) -> str:
 
 def number(value: object) -> float | None:
     """A number written with a decimal point or comma, or None."""
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
+    if type(value) is not str and (isinstance(value, bool) or not isinstance(value, str | int | float)):
         return None
     text = str(value)
     try:

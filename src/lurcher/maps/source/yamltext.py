@@ -3,6 +3,7 @@
 PyYAML's own loaders build objects, recurse, and keep only the last of two equal keys.
 """
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,7 +28,7 @@ def load(source: Source) -> Any:
     if len(source.text) > limits.YAML_CHARACTERS:
         raise source.error(f"past the limit for YAML of {limits.YAML_CHARACTERS:,} characters.")
     text, stack, anchors, total = (
-        source.text.replace("\t", " ").replace("\xa0", " "),
+        unicodedata.normalize("NFC", source.text).replace("\t", " ").replace("\xa0", " "),
         [_Part([])],
         dict[str, _Part](),
         0,

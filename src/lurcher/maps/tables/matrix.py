@@ -1,5 +1,6 @@
 """Adjacency matrices, with or without labels. Row i, column j is the edge from i to j."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -145,6 +146,7 @@ def _could_be_a_title(words: list[str]) -> bool:
     return any(len(word) > 1 and not word[-1].isdigit() for word in words)
 
 
+@functools.lru_cache(1000)
 def _entry(cell: str) -> float | None:
     value = _WORDS.get(cell.lower())
     return number(cell) if value is None else value
