@@ -10,9 +10,9 @@ from lurcher.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from lurcher.games.general.game import StochasticGame as StochasticGame
-    from lurcher.games.osposg.reader import read_game as read_game
     from lurcher.games.osposg.writer import write_game as write_game
     from lurcher.games.pursuit.game import PursuitGame as PursuitGame
+    from lurcher.games.reading import read_game as read_game
     from lurcher.maps import read_map as read_map
     from lurcher.report.document import write_report as write_report
     from lurcher.routes.route import route as route
@@ -32,7 +32,7 @@ _HOMES = {
     "evaluate": "strategies.evaluate",
     "export_plan": "strategies.export",
     "load": "strategies.runs.result",
-    "read_game": "games.osposg.reader",
+    "read_game": "games.reading",
     "read_map": "maps",
     "read_plan": "strategies.plans.plan",
     "route": "routes.route",

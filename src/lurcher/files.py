@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 from lurcher.errors import InputError, LurcherWarning
 
-GAME_ENDINGS = (".osposg", ".posg")
+GAME_ENDINGS = (".osposg", ".posg", ".pomdp")
 FilePath = str | os.PathLike[str]
 
 _ABANDONED_SECONDS = 86_400

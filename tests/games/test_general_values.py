@@ -14,7 +14,7 @@ from support import shared
 
 import lurcher
 from lurcher.games.general.game import StochasticGame
-from lurcher.games.osposg.reader import read_game
+from lurcher.games.reading import read_game
 
 
 @pytest.mark.parametrize(

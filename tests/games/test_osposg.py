@@ -8,7 +8,7 @@ import pytest
 from support import shared
 
 from lurcher import InputError
-from lurcher.games.osposg.reader import read_game
+from lurcher.games.reading import read_game
 
 LINES = [
     "3 2 2 2 2 6 2 0.9",

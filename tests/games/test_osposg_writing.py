@@ -12,8 +12,8 @@ from support import shared
 
 from lurcher import InputError, PursuitGame
 from lurcher.games.general.game import StochasticGame
-from lurcher.games.osposg.reader import read_game
 from lurcher.games.osposg.writer import write_game
+from lurcher.games.reading import read_game
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from support import shared
 
 import lurcher
 from lurcher import InputError, PursuitGame, evaluate, simulate
-from lurcher.games.osposg.reader import read_game
+from lurcher.games.reading import read_game
 from lurcher.strategies.export import export_plan
 
 

@@ -126,7 +126,7 @@ def _describe_game(source: str, reading: MapOptions, units: int | None, answer: 
         answer.facts(wording.game_facts(game, source))
     answer.data(
         **dict.fromkeys(("vertices", "edges", "directed", "components")),
-        format="osposg",
+        format="pomdp" if (reading.format or source).lower().endswith("pomdp") else "osposg",
         states=len(game.state_names),
         partitions=len(game.members),
         actions=len(game.action_names),

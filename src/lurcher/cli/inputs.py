@@ -35,7 +35,7 @@ def load_map(source: str, reading: MapOptions) -> nx.Graph:
 
 def load_game(source: str, reading: MapOptions, team: TeamOptions, rules: RuleOptions) -> Game:
     if is_game_file(source, reading):
-        from lurcher.games.osposg.reader import read_game
+        from lurcher.games.reading import read_game
 
         flags = [*reading.flags(), *team.flags(), *rules.flags()]
         if foreign := [flag for flag in flags if flag not in ("--format", "--encoding", "--discount", "--horizon")]:

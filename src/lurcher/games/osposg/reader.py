@@ -1,18 +1,16 @@
 """Reads the .osposg format. This module knows the layout; `checked` knows what makes a game."""
 
-from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
 
 from lurcher.errors import InputError
-from lurcher.files import FilePath
-from lurcher.games.general.game import StochasticGame
 from lurcher.games.general.model import MAX_TRANSITIONS, Model, Names, check_size, checked
-from lurcher.maps.source.text import quote, read_text
+from lurcher.maps.source.text import quote
 from lurcher.ragged import Floats, Ints
 
 MAX_FILE_BYTES = 400_000_000
+ENDLESS = "the discount is out of range: it must be below 1, unless a horizon is given (--horizon)"
 _COUNTS = (
     "states",
     "partitions",
@@ -27,23 +25,13 @@ _REWARD = "state action1 action2 reward"
 _BLOCK = 2_000  # lines parsed at once; only a block with a fault is gone through line by line
 
 
-def read_game(
-    path: FilePath, *, discount: float | None = None, horizon: int | None = None, encoding: str | None = None
-) -> StochasticGame:
-    """The game in an .osposg file.
-
-    Args:
-        path: The file.
-        discount: Replaces the file's own.
-        horizon: The number of rounds; the format has none.
-        encoding: For names in a code page other than UTF-8, UTF-16 or Windows-1252.
-    """
-    reader = _Reader(read_text(path, encoding=encoding, limit=MAX_FILE_BYTES), Path(path).name)
+def osposg_model(text: str, name: str, is_timed: bool) -> tuple[Model, float]:
+    """With the file's discount, which may be 1 only if the user has given another or a horizon."""
+    reader = _Reader(text, name)
     counts, stated = reader.header()
-    if stated == 1 and discount is None and horizon is None:
-        reader.fail(0, "the discount is out of range: it must be below 1, unless a horizon is given (--horizon)")
-    model = checked(reader.model(counts), reader.locate)
-    return StochasticGame.from_model(model, stated if discount is None else discount, horizon)
+    if stated == 1 and not is_timed:
+        reader.fail(0, ENDLESS)
+    return checked(reader.model(counts), reader.locate), stated
 
 
 class _Reader:
