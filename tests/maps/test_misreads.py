@@ -26,6 +26,7 @@ def saved(write, *arguments, **options):
         ('"from" "to"\n"1" "hall" "lab"\n"2" "lab" "store"\n"3" "store" "yard"\n"4" "yard" "hall"\n', RING),
         ('"","V1","V2"\n"1",5,6\n"2",6,7\n"3",7,9\n', "5-6 6-7 7-9"),
         ("edge_id,P,Q\n1,5,6\n2,6,7\n3,7,9\n", "5-6 6-7 7-9"),
+        ("id,next,time\n1,2,9\n2,3,8\n3,1,2\n", "1-2 1-3 2-3"),
         ("Knoten,Nachbar\n1,2\n2,3\n", "1-2 2-3"),
         ("Room,To\nhall,lab\nlab,store\n", "hall-lab lab-store"),
         ("| from | to |\n|---|---|\n| hall | lab |\n| lab | store |\n", "hall-lab lab-store"),

@@ -120,14 +120,12 @@ class ParsedMap:
         for key, word in itertools.chain(*self.unsettled):
             words.setdefault(key, set()).add(word)
         doubts: dict[str, str] = {}
+        telling = {key for key, own in words.items() if any(direction.meaning(direction.KIND, w, own) for w in own)}
         for stated, corridors in self.unsettled.items():
             roles = sorted((direction.role_of(key) or 0, key, word) for key, word in stated)
             told = next(filter(None, (direction.meaning(role, word, words[key]) for role, key, word in roles)), None)
             for role, key, word in roles if told is None else ():
-                is_direction = role != direction.KIND or any(
-                    direction.meaning(role, w, set()) for w in list(words[key])[:50]
-                )
-                if is_direction and word not in direction.BLANK:
+                if (role != direction.KIND or key in telling) and word not in direction.BLANK:
                     doubts.setdefault(key, word)
             for corridor in corridors:
                 if told == direction.BACKWARD:

@@ -49,6 +49,8 @@ def find_layout(rows: list[Row], source: Source) -> Layout:
             return Layout(row.cells, *ends, rows[index + 1 :])
     header: list[str] = []
     if (ends := _by_row_numbers(rows)) is not None:
+        if not source.columns and not rows[0].cells[1].isdecimal():
+            _say_which_columns(rows[0].cells[1:], source)
         return Layout(rows[0].cells, *(_by_position(rows[0], source) if source.columns else ends), rows[1:])
     tail, head = _by_position(rows[0], source) if source.columns else (0, 1)
     if not source.columns and _is_odd_header(rows, source):
@@ -62,30 +64,30 @@ def find_layout(rows: list[Row], source: Source) -> Layout:
             header = first.cells
         source.warn(f"{quote(' '.join(first.cells))} is skipped as a title or header.", first.line)
     if len(header) > 2 and not source.columns and not any(map(str.isdigit, header)):
-        source.warn(
-            f"the columns {quote(header[0])} and {quote(header[1])} are taken as the ends of each edge. "
-            "Choose others with --columns FROM,TO."
-        )
+        _say_which_columns(header, source)
     if not header and not source.columns:
         _question_first_row(rows, source)
     return Layout(header, tail, head, rows)
 
 
+def _say_which_columns(header: list[str], source: Source) -> None:
+    source.warn(
+        f"the columns {quote(header[0])} and {quote(header[1])} are taken as the ends of each edge. "
+        "Choose others with --columns FROM,TO."
+    )
+
+
 def _with_index_header(rows: list[Row]) -> list[Row]:
     """pandas and R may print no header above the column that numbers the rows."""
     top, below = rows[0].cells, rows[1:]
-    is_numbered = top == list(map(str, range(len(top))))
-    if (
-        len(below) > 2
-        and len(below[0].cells) == len(top) + 1 > 2
-        and (is_numbered or None is number(top[0]) is number(top[1]))
-    ):
-        starts = [0] if is_numbered else [0, 1]
-        if any(all(row.cells[0] == str(n) for n, row in enumerate(below, start)) for start in starts) and (
-            is_numbered or _recognised(top, below) or top[:2] == ["V1", "V2"]
-        ):
-            return [Row(rows[0].line, ["", *top]), *below]
-    return rows
+    if len(below) < 3 or len(top) < 2 or len(below[0].cells) != len(top) + 1:
+        return rows
+    from_pandas = top == list(map(str, range(len(top))))
+    if not (from_pandas or top[:2] == ["V1", "V2"] or _recognised(top, below)):
+        return rows
+    starts = [0] if from_pandas else [0, 1]
+    is_counted = any(all(row.cells[0] == str(n) for n, row in enumerate(below, start)) for start in starts)
+    return [Row(rows[0].line, ["", *top]), *below] if is_counted else rows
 
 
 def _by_row_numbers(rows: list[Row]) -> tuple[int, int] | None:
@@ -95,7 +97,14 @@ def _by_row_numbers(rows: list[Row]) -> tuple[int, int] | None:
         return None
     if len(top) > 2 and _ROW_NUMBER.fullmatch(fold(top[0])) and all(row.cells[0].isdecimal() for row in below):
         is_unique = len({row.cells[0] for row in below}) == len(below) and {*map(fold, top[1:3])} not in _PLACES
-        return (1, 2) if is_unique and not any(_TELLING.fullmatch(fold(cell)) for cell in top[1:3]) else None
+        ids, tails, heads = ({row.cells[n] for row in below if row.cells[n:]} for n in range(3))
+        if not is_unique or any(_TELLING.fullmatch(fold(cell)) for cell in top[1:3]):
+            return None
+        # A bare "id" may as well be the vertex that each row is about.
+        is_vertex = re.fullmatch("id|no|nr|number", fold(top[0])) and (
+            not tails & heads or (tails <= ids and not heads <= ids)
+        )
+        return None if is_vertex else (1, 2)
     if top == list(map(str, range(len(top)))) and all(number(cell) is None for row in below for cell in row.cells[:2]):
         return 0, 1
     return None
