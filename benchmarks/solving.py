@@ -40,12 +40,19 @@ def hunt(source, start=(0, 1), settings=None, **rules):
     return Case(source, {"start": list(start), **rules}, settings or {})
 
 
+def guards(side, start, exits):
+    """GraphChase's games: she starts in the middle of a grid, in full view."""
+    rules = {"evader": side**2 // 2, "exits": list(exits), "horizon": side - 1, "sight": 2 * side, "goal": "guard"}
+    return hunt(f"grid:{side}x{side}", start, **rules)
+
+
 SUITES = {
     "grids": [*map(chase, (5, 6, 7, 8, 10)), hunt("grid:4x4"), hunt("grid:5x5"), hunt("grid:4x4", (0, 1, 2))],
     "buildings": [
         *(hunt(f"{name}.graph") for name in ("1r5", "ctcv", "DIAG_labs", "cumberland")),
         *(hunt(f"hollinger_{name}.edgelist", (1, 2)) for name in ("office", "museum")),
         hunt("hollinger_office.edgelist", (1, 2), sight=1),
+        hunt("hollinger_office.edgelist", (1, 2), discount=0.99),
         hunt("broughton.graph", (0, 1, 2), {"time_limit": 120}),
     ],
     "teams": [
@@ -62,6 +69,17 @@ SUITES = {
     "general": [
         *(Case(f"{name}.osposg") for name in ("tiger", "random4")),
         *(Case(f"{name}.osposg", settings={"gap": 1}) for name in ("peg04", "peg07")),
+    ],
+    "pomdps": [
+        Case(f"{name}.pomdp", settings={"gap": 0.001, "threads": 1, "time_limit": 20})
+        for name in ("Hallway", "Hallway2", "TagAvoid", "RockSample_5_5")
+    ],
+    "rules": [
+        *(hunt("hollinger_office.edgelist", [1] * 4, **rule) for rule in ({"miss": 0.2}, {"evader_speed": 2})),
+        guards(5, (2, 10, 14, 22), (0, 4, 20, 24)),
+        guards(5, (6, 14, 21, 22), (2, 10, 20, 24)),
+        guards(7, (3, 21, 27, 45), (0, 6, 42, 48)),
+        guards(7, (8, 27, 43, 45), (3, 21, 42, 48)),
     ],
     "threads": [chase(columns, threads=threads) for columns in (7, 9) for threads in (1, 2)],
     "growth": [
@@ -80,7 +98,7 @@ def map_of(source):
 
 def measure(case, source, seed):
     warnings.simplefilter("ignore", lurcher.LurcherWarning)
-    general = source.endswith(".osposg")
+    general = source.endswith((".osposg", ".pomdp"))
     game = lurcher.read_game(source) if general else lurcher.PursuitGame(map_of(source), **case.rules)
     result = lurcher.solve(game, seed=seed, **case.settings)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)

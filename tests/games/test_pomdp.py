@@ -127,6 +127,23 @@ def test_damage_gives_a_game_or_our_error(read):
     assert endings == {"StochasticGame", "a.pomdp"}
 
 
+@pytest.mark.parametrize("start", ["", "start include: 0 1"])
+def test_partitions_are_found_and_keep_the_value(read, monkeypatch, start):
+    """He always sees which of five rooms he is in, but only a hint of its side."""
+    rng, lines = np.random.default_rng(0), [f"discount: 0.9\nstates: 10\nactions: 2\nobservations: 10\n{start}"]
+    for action, state in np.ndindex(2, 10):
+        room, hint = 2 * ((state // 2 + action + 1) % 5), rng.random()
+        lines += [f"T: {action} : {state} : {room + side} {p}" for side, p in enumerate(rng.dirichlet([1, 1]))]
+        lines += [f"O: {action} : {state} : {state} {hint}", f"O: {action} : {state} : {state ^ 1} {1 - hint}"]
+        lines.append(f"R: {action} : {state} : * : * {rng.normal()}")
+    whole = read("\n".join(lines), horizon=4)
+    monkeypatch.setattr("lurcher.games.pomdp.partitions._FEWEST_STATES", 0)
+    split = read("\n".join(lines), horizon=4)
+    assert sorted(map(len, split.members)) == [2] * 5 + [10] * (not start)
+    values = [lurcher.solve(game, method="sequence-form").lower for game in (whole, split)]
+    assert values[0] == pytest.approx(values[1])
+
+
 def test_the_command_solves_a_model(tmp_path, capsys):
     (path := tmp_path / "a.POMDP").write_text(PLAIN + "R: 1 : * : * : bright 3")
     assert run(["solve", str(path), "--gap", "1e-9"]) == 0
@@ -134,7 +151,7 @@ def test_the_command_solves_a_model(tmp_path, capsys):
 
 
 def test_standard_models():
-    for name, states in {"Hallway": 60, "Hallway2": 92, "TagAvoid": 870, "RockSample_5_5": 801}.items():
+    for name, states in {"Hallway": 60, "Hallway2": 92, "TagAvoid": 870 + 841, "RockSample_5_5": 801}.items():
         assert len(lurcher.read_game(shared(f"games/{name}.pomdp")).state_names) == states
     result = lurcher.solve(lurcher.read_game(shared("games/Tiger.pomdp")), gap=0.001)
     assert (result.lower, result.upper) == pytest.approx((19.372, 19.372), abs=0.002)

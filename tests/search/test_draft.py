@@ -10,6 +10,7 @@ from lurcher import PursuitGame, read_map
 from lurcher.monitor import Monitor, Stopped
 from lurcher.search.engine import tasks
 from lurcher.search.engine.engine import Engine
+from lurcher.search.records.draft import TILE
 from lurcher.search.schedule.drafter import Drafter
 from lurcher.search.schedule.pool import Pool
 from lurcher.settings import Settings
@@ -45,6 +46,19 @@ def test_the_draft_alone_nearly_solves_a_grid():
         price = drafter.commit(1e-5)
         assert proven_upper(game, pool) == pytest.approx(price)
     assert 0.67053 <= price <= 0.67053 + 0.02
+
+
+def test_a_draft_from_stored_landings_carries_on_where_they_were():
+    game = PursuitGame(read_map("grid:3x3"), [0, 1])
+    with drafted(game, 600) as (drafter, pool):
+        price, engine = drafter.commit(1e-5), pool.engine
+        again = Drafter(pool, engine, list(engine.packer.reachable()))
+        assert again.stored_counts().tolist() == drafter.counts.tolist()
+        assert drafter.counts.max() > TILE
+        again.resize(again.stored_counts(), from_stored=True)
+        again.step(engine.workers[0], 150, None)
+        again.step(engine.workers[0], 30, 1.0)
+        assert again.estimate == pytest.approx(price, abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(20))

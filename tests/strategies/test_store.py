@@ -18,6 +18,7 @@ from lurcher.files import check_writable
 from lurcher.strategies.export import export_plan
 from lurcher.strategies.runs import archive
 from lurcher.strategies.runs.result import resumable
+from lurcher.strategies.runs.stored_shares import decode_shares, encode_shares
 
 GOLDEN = Path(__file__).parent / "golden"
 
@@ -246,3 +247,12 @@ lurcher.cli.run("solve grid:4x4 --units 2 --gap 1e-9 --time-limit 600 --threads 
     assert resumed.status == "converged"
     assert resumed.history[: len(stored.history)] == stored.history
     assert lurcher.verify(run).valid
+
+
+@pytest.mark.parametrize(
+    ("shares", "is_grained"),
+    [([1, 0.25, 0.5, 0.25, 1, 2**-16, 1 - 2**-16], True), ([], True), ([0.75, 0.75, 0.5], False), ([1 / 3, 1], False)],
+)
+def test_shares_come_back_bit_for_bit(shares, is_grained):
+    arrays = encode_shares(np.array(shares, float))
+    assert (decode_shares(arrays, len(shares)).tolist(), "share_grains" in arrays) == (shares, is_grained)

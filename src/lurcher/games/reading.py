@@ -7,6 +7,7 @@ from lurcher.errors import InputError
 from lurcher.files import FilePath
 from lurcher.games.general.game import StochasticGame
 from lurcher.games.osposg.reader import ENDLESS, MAX_FILE_BYTES, osposg_model
+from lurcher.games.pomdp.partitions import partitioned
 from lurcher.games.pomdp.reader import pomdp_model
 from lurcher.games.pomdp.statements import Statements
 from lurcher.maps.source.text import read_text
@@ -35,7 +36,7 @@ def read_game(
         said = Statements(text, name)
         if said.discount == 1 and not is_timed:
             said.fail(said.origins["discount"], ENDLESS)
-        model, stated = pomdp_model(said), said.discount
+        model, stated = partitioned(pomdp_model(said)), said.discount
     else:
         model, stated = osposg_model(text, name, is_timed)
     return StochasticGame.from_model(model, stated if discount is None else discount, horizon)

@@ -54,7 +54,8 @@ def fill_covers(scratch: Scratch, draft: Draft, batch: Batch) -> None:
         open_support(scratch.support, branch)
         floats = cover_floats(scratch.support, target)
         if not draft.former.address:
-            _start_covers(scratch, target, batch.covers + offset)
+            for tile in range(batch.size // TILE):
+                _start_covers(scratch, target, batch.covers + (tile * batch.tile_floats + offset))
         else:
             former, former_target = draft.former[stage.number], draft.former[branch.target.number]
             for node in range(batch.size):

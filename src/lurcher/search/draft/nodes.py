@@ -85,7 +85,8 @@ def _step_reply(draft: Draft, batch: Batch, tile: int, liking: ShortReals) -> No
         total = total + power + tuning.LEAST_CHANCE
     for at in range(0, moves * TILE, TILE):
         store(chances + at, load(chances + at) + tuning.CHANCE_STEP * (load(liking + at) / total - load(chances + at)))
-    store(batch.price + tile, at_least(earned + draft.pessimism * (top - earned), 0.0))
+    if draft.stride:  # while the landings are held still, so are their prices
+        store(batch.price + tile, at_least(earned + draft.pessimism * (top - earned), 0.0))
 
 
 @kernel

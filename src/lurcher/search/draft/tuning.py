@@ -13,7 +13,10 @@ TETHER = 0.026  # pulls a mass back to its mean, which damps and slows it
 MOST_VISITS = 2.0  # traffic grows without limit while covers buy too much
 BUSY, LEAST_RATE = 10.0, 0.125  # a batch with less than BUSY times the mean traffic skips turns: quicker, but staler
 # From the start of an epoch to its end. Optimism finds better landings, but a commit needs realistic prices.
-SHARPNESS, PESSIMISM, STRIDE = (62.0, 300.0), (0.35, 0.65), (0.55, 0.018)
+SHARPNESS, PESSIMISM, STRIDE = (110.0, 700.0), (0.35, 0.65), (0.55, 0.018)
+# A game of more rounds adds up more of each round's errors, and takes longer to settle. These are the powers of its
+# rounds, over the usual ones, by which its sharpness, its first stride and the length of its epochs grow.
+USUAL_ROUNDS, MOST_ROUNDS, SHARPER, FARTHER, LONGER = 20, 200, 0.7, 0.37, 0.5
 FIRST_NOISE, SPLIT_NOISE = 0.3, 0.7  # makes equal nodes drift apart, and spoils them for a while
 
 # Commits
@@ -25,6 +28,7 @@ CAUTION = 1.3  # on the time that a commit needs; one that misses the time limit
 
 # Epochs. Longer and larger ones give a better bound, later.
 FIRST_ITERATIONS, ITERATIONS, FEWEST_ITERATIONS = (220, 500), 800, 300
+SETTLING_ITERATIONS = 150  # for the covers of stored landings; fewer leave the next epoch a worse start
 FIRST_STEPS, FIRST_COMMIT = 4e9, 2e9  # effort; a large game starts smaller, to have a bound early
 GROWTH, LAST_GROWTHS = 2.0, (4.0, 3.0, 2.4, 2.0, 1.6, 1.3, 1.0)
 # The draft's share of all effort, which the walks lose: at first, and then by how it compared with the trials.

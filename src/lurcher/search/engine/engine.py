@@ -19,10 +19,11 @@ from lurcher.search.engine.packing import Packer
 from lurcher.search.engine.workers import new_worker
 from lurcher.search.records.nodes import Nodes, PackedStage, PackedStages
 from lurcher.search.records.worker import Search, Worker
-from lurcher.strategies.proof.certificate import Certificate, Landings, Plans
+from lurcher.strategies.proof.certificate import SHARE_GRAINS, Certificate, Landings, Plans
 
 PIVOT_ALLOWANCE = 50
 _COARSE_GAP = 2e-5  # per round; against it, single precision's rounding is nothing
+_GRAINED_GAP = 5e-5  # and against this, that of shares in two bytes
 _DEEPEST = 20_000
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)
 _TYPES = {"Ints": np.int64, "ShortInts": np.int32, "Reals": np.float64}
@@ -39,13 +40,15 @@ class Engine:
         self._failure: BaseException | None = None
         self.moves_built, self.most_moves = 0, math.inf  # at the kernels' request; past the most, they stop
         self._callbacks: list[Any] = []
+        room = monitor.settings.gap / game.scale / game.rounds
         self.search = self._arena.record(
             Search,
             root=self.packer.stage(OPENING),
             build_table=self._callback(self._build),
             rescue_cover=self._callback(lambda worker, stage: rescue.rescue_cover(worker, stage, seconds_left())),
             rescue_mix=self._callback(lambda worker, stage: rescue.rescue_mix(worker, stage, seconds_left())),
-            is_coarse=int(monitor.settings.gap / game.scale > _COARSE_GAP * game.rounds),
+            is_coarse=int(room > _COARSE_GAP),
+            grain=1 / SHARE_GRAINS if room > _GRAINED_GAP else 2.0**-24 if room > _COARSE_GAP else 2.0**-52,
             pivot_allowance=PIVOT_ALLOWANCE,
         )
         seeds = np.random.default_rng(monitor.settings.seed).integers(1, 2**31 - 1, threads).tolist()

@@ -46,6 +46,7 @@ class Search(Record):
     rescue_cover: int
     rescue_mix: int
     is_coarse: int  # whether her controller may keep to single precision, which stores in half the space
+    grain: float  # of her shares
     pivot_allowance: int  # per row of an LP, before HiGHS takes over
     stages: PackedStages  # arguments of the current task
     nodes: Nodes

@@ -11,7 +11,7 @@ from lurcher.search.draft import tuning
 from lurcher.search.engine import tasks
 from lurcher.search.engine.engine import Engine
 from lurcher.search.records.draft import SPARE_ROWS, TILE, Batch, Batches, Draft, Scratch, Support
-from lurcher.search.records.nodes import Nodes, NodeSet, PackedStage
+from lurcher.search.records.nodes import Node, Nodes, NodeSet, PackedStage
 from lurcher.search.records.worker import Worker
 from lurcher.search.schedule.pool import Pool
 
@@ -25,6 +25,9 @@ class Drafter:
         self._random, self._home = np.random.default_rng(pool.monitor.settings.seed), Arena()
         self._draft = self._engine.search.draft = self._home.record(Draft, count=len(stages))
         self.counts: np.ndarray | None = None  # of the nodes at each stage
+        self.patience = float(
+            np.clip(engine.game.rounds, tuning.USUAL_ROUNDS, tuning.MOST_ROUNDS) / tuning.USUAL_ROUNDS
+        )
 
     @property
     def estimate(self) -> float:
@@ -36,11 +39,13 @@ class Drafter:
         """How often it has gone round the stages since the last `resize`."""
         return self._draft.turn / len(self._stages)
 
-    def step(self, worker: Worker, iterations: float, progress: float) -> None:
-        """Any number of threads may be in here. `progress` runs from 0 to 1 over a stage."""
-        self._draft.sharpness = tuning.SHARPNESS[0] * (tuning.SHARPNESS[1] / tuning.SHARPNESS[0]) ** progress
-        self._draft.pessimism = tuning.PESSIMISM[0] + (tuning.PESSIMISM[1] - tuning.PESSIMISM[0]) * progress
-        self._draft.stride = tuning.STRIDE[0] + (tuning.STRIDE[1] - tuning.STRIDE[0]) * progress
+    def step(self, worker: Worker, iterations: float, progress: float | None) -> None:
+        """Any number of threads may be in here. `progress` runs from 0 to 1 in an epoch; None moves only covers."""
+        draft, done = self._draft, 0.0 if progress is None else progress
+        (soft, sharp), (bold, wary), (long, short) = tuning.SHARPNESS, tuning.PESSIMISM, tuning.STRIDE
+        draft.sharpness = soft * (sharp / soft) ** done * self.patience**tuning.SHARPER
+        draft.pessimism = bold + (wary - bold) * done
+        draft.stride = 0.0 if progress is None else (1 - done) * long * self.patience**tuning.FARTHER + done * short
         self._engine.perform(worker, tasks.STEP, 0.0, self._draft.turn + math.ceil(iterations * len(self._stages)))
 
     def grown_counts(self, factor: float) -> np.ndarray:
@@ -56,14 +61,18 @@ class Drafter:
             counts[0] = 1  # the opening has only one landing
         return counts
 
-    def resize(self, counts: np.ndarray) -> None:
-        """Starts a draft of this size, or grows to it by splitting the busiest nodes."""
+    def stored_counts(self) -> np.ndarray:
+        """Of the landings that the stages offer."""
+        return np.array([1, *(max(len(_offered(stage)), 1) for stage in self._stages[1:])])
+
+    def resize(self, counts: np.ndarray, from_stored: bool = False) -> None:
+        """Starts a draft of this size, afresh or from the stored landings; or grows by splitting the busiest nodes."""
         draft, arena = self._draft, Arena()
         if self.counts is None or (counts != self.counts).any():
             draft.former, draft.batches = draft.batches, arena.array(Batches, len(counts))
             for stage, count in zip(self._stages, counts.tolist(), strict=True):
                 self._pool.check()
-                self._fill_batch(arena, stage, count)
+                self._fill_batch(arena, stage, count, _offered(stage) if from_stored and stage.number else [])
             for worker in self._engine.workers:
                 worker.scratch = self._new_scratch(arena, int(counts.max()))
             self._go_round(tasks.MEASURE)
@@ -118,25 +127,28 @@ class Drafter:
             lambda thread: engine.perform(engine.workers[thread], task, tolerance, times * len(self._stages))
         )
 
-    def _fill_batch(self, arena: Arena, stage: PackedStage, count: int) -> None:
+    def _fill_batch(self, arena: Arena, stage: PackedStage, count: int, stored: list[Node]) -> None:
         batch, size = self._draft.batches[stage.number], -(-count // TILE) * TILE
         batch.stage, batch.count, batch.size, batch.rate = stage, count, size, 1.0
         batch.nodes, batch.arrivals = arena.array(Nodes, size), arena.array(ShortReals, size)
         batch.demand = arena.array(ShortReals, (stage.kinds + 1) * size)
         batch.value = arena.array(ShortReals, stage.move_count * size)
         live, former = np.arange(size) < count, self._draft.former[stage.number]
-        fields = self._first(stage, live) if self.counts is None else self._split(former, live)
+        fields = self._first(stage, live, stored) if self.counts is None else self._split(former, live)
         for name, values in (fields | {"mean": fields["mass"]}).items():
             kind: Any = Ints if name == "parent" else ShortReals
             setattr(batch, name, arena.filled(kind, values.ravel()))
 
-    def _first(self, stage: PackedStage, live: np.ndarray) -> Fields:
-        """Spread-out landings that keep away from the units."""
+    def _first(self, stage: PackedStage, live: np.ndarray, stored: list[Node]) -> Fields:
+        """Those that are stored; or else spread-out landings that keep away from the units."""
         ceiling, portion = stage.ceiling.view(stage.kinds), live / live.sum()
         mass = self._shaken(np.ones(len(live)) / (ceiling[:, None] + 0.01) ** 4, tuning.FIRST_NOISE)
+        price = ceiling @ mass[:-1] / 2
+        for lane, node in enumerate(stored):
+            mass[:-1, lane], price[lane] = node.values.view(stage.kinds).clip(tuning.LEAST_MASS), node.price
         return {
             "mass": mass,
-            "price": ceiling @ mass[:-1] / 2,
+            "price": price,
             "visits": portion / (len(self._stages) if stage.number else 1),
             "chance": np.full(len(live) * stage.move_count, 1 / stage.move_count),
             "portion": portion,
@@ -174,3 +186,8 @@ class Drafter:
         )
         names = "belief load supply dual worth turned slope going share total cost"
         return arena.record(Scratch, support=support, **arena.arrays(ShortReals, rows * TILE, names))
+
+
+def _offered(stage: PackedStage) -> list[Node]:
+    entries = (stage.landings.entries[index] for index in range(stage.landings.count))
+    return [entry.node for entry in entries if not entry.mirror]

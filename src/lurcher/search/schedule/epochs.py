@@ -21,39 +21,54 @@ from lurcher.search.schedule.pool import Pool
 
 
 class Epochs:
-    def __init__(self, pool: Pool, engine: Engine, stages: list[PackedStage], schedule: Schedule) -> None:
+    def __init__(
+        self, pool: Pool, engine: Engine, stages: list[PackedStage], schedule: Schedule, is_resumed: bool
+    ) -> None:
         self._pool, self._schedule, self._effort = pool, schedule, schedule.drafting
         self._drafter, self._costs = Drafter(pool, engine, stages), DraftCosts(stages, engine.game)
+        self._longer = self._drafter.patience**tuning.LONGER
         self._counts: Ints = np.ones(len(stages), int)
-        self._counts[1:] = np.clip(tuning.FIRST_COMMIT // self._costs.commit_effort(self._counts), 2, TILE)
+        self._counts[1:] = np.clip(
+            tuning.FIRST_COMMIT / self._longer // self._costs.commit_effort(self._counts), 2, TILE
+        )
         # Seconds per unit of estimated effort, with all threads at work; measured from the first epoch on.
         self._step_pace = self._commit_pace = 1e-9 / pool.threads
         self._engine, self._best = engine, engine.first_upper
-        schedule.draft_share = tuning.FIRST_SHARE
+        schedule.draft_share, self._is_settling = tuning.FIRST_SHARE, False
+        if is_resumed:  # a first epoch only finds the covers again, and the next carries on from there
+            stored = self._drafter.stored_counts()
+            self._is_settling = stored.sum() >= self._counts.sum() and self._fits(stored, 2 * tuning.FEWEST_ITERATIONS)
+            self._counts = stored if self._is_settling else self._counts
 
     def begin(self) -> bool:
         """Sets up the next epoch, if there is time and memory for one."""
-        if self._drafter.counts is None:
-            self._iterations = float(
+        if self._is_settling:
+            self._iterations, self._is_last = float(tuning.SETTLING_ITERATIONS), False
+        elif self._drafter.counts is None:
+            self._iterations = self._longer * float(
                 np.clip(tuning.FIRST_STEPS / (1 + self._costs.iteration_effort(self._counts)), *tuning.FIRST_ITERATIONS)
             )
             self._is_last = False
             if not self._fits(self._counts, tuning.FIRST_ITERATIONS[0] / 2):
                 return False
         else:
-            self._iterations, counts = tuning.ITERATIONS, self._drafter.grown_counts(tuning.GROWTH)
-            seconds = self._seconds(counts, tuning.ITERATIONS)
+            self._iterations, counts = self._longer * tuning.ITERATIONS, self._drafter.grown_counts(tuning.GROWTH)
+            seconds = self._seconds(counts, self._iterations)
             self._is_last = (1 + tuning.GROWTH) * seconds > self._pool.seconds_left
-            if self._is_last or not self._fits(counts, tuning.ITERATIONS):
+            if self._is_last or not self._fits(counts, self._iterations):
                 if self._schedule.draft_share >= tuning.LEADING_SHARES[0]:  # the walks get the time after the commit
                     self._schedule.draft_share = max(self._schedule.draft_share, tuning.FIRST_SHARE)
                 sizes = [self._drafter.grown_counts(growth) for growth in tuning.LAST_GROWTHS]
-                choices = [(s, tuning.ITERATIONS if n < 3 else tuning.FEWEST_ITERATIONS) for n, s in enumerate(sizes)]
+                choices = [
+                    (s, self._iterations if n < 3 else self._longer * tuning.FEWEST_ITERATIONS)
+                    for n, s in enumerate(sizes)
+                ]
+                choices.append((self._counts, tuning.FEWEST_ITERATIONS))
                 counts = next((size for size, iterations in choices if self._fits(size, iterations)), np.zeros(0, int))
                 if not len(counts):
                     return False
             self._counts = counts
-        self._drafter.resize(self._counts)
+        self._drafter.resize(self._counts, self._is_settling)
         self._began, self._spent, self._stepping = self._pool.seconds_left, self._effort.spent, self._effort.seconds
         self._reserve = tuning.CAUTION * self._commit_pace * self._costs.commit_effort(self._counts)
         self._slice = min(tuning.SLICE / (1 + self._costs.iteration_effort(self._counts)), 10)
@@ -63,13 +78,16 @@ class Epochs:
         return self._progress() >= 1
 
     def step(self, worker: Worker) -> None:
-        self._drafter.step(worker, self._slice, min(self._progress(), 1.0))
+        self._drafter.step(worker, self._slice, None if self._is_settling else min(self._progress(), 1.0))
 
     def finish(self, tolerance: float) -> None:
         """Commits if that may pay, and sets the draft's share of the next epoch."""
         pool, effort, costs = self._pool, self._effort, self._costs
         stepped = self._drafter.iterations * costs.iteration_effort(self._counts)
         self._step_pace = (effort.seconds - self._stepping) / pool.threads / (1 + stepped)
+        if self._is_settling:
+            self._is_settling, self._commit_pace = False, self._step_pace
+            return
         (lower, upper), price = self._engine.bounds, self._drafter.estimate
         if self._engine.game is pool.game:  # other provers may have done better
             lower, upper = pool.table_bounds

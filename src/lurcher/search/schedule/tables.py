@@ -50,8 +50,10 @@ class TableSearch:
                 return
             effort, moves, gap = 2 * effort, 2 * moves, upper - lower
 
-    def draft(self, stages: list[PackedStage], after_epoch: Callable[[], None] = lambda: None) -> None:
-        self.epochs, self.shares_play = Epochs(self.pool, self.engine, stages, self.schedule), True
+    def draft(
+        self, stages: list[PackedStage], after_epoch: Callable[[], None] = lambda: None, is_resumed: bool = False
+    ) -> None:
+        self.epochs, self.shares_play = Epochs(self.pool, self.engine, stages, self.schedule, is_resumed), True
         while self.epochs.begin():
             self.work_until(self.epochs.is_due)
             self.epochs.finish(self.tolerance)

@@ -88,7 +88,7 @@ def _share_out(flow: Reals, count: int, grain: float) -> int:
 def make_cover(worker: Worker, stage: PackedStage, belief: Reals, mass: float) -> Cover:
     """The cover of a belief that is nearest to the proposal in `worker.cover`, made for belief / mass."""
     lp, flow, start = worker.cover, worker.cover.flow, stage.option_start
-    grain = 2.0**-24 if worker.search.is_coarse else 2.0**-52
+    grain = worker.search.grain
     parts = routes = shared = 0
     for state in range(stage.states):
         used = _share_out(flow + start[state], start[state + 1] - start[state], grain)
@@ -128,7 +128,7 @@ def find_cover(worker: Worker, stage: PackedStage, belief: Reals, mass: float, h
     if run_simplex(worker, stage, enough / mass):
         write_proposal(lp, stage)
         cover = make_cover(worker, stage, belief, mass)
-        rounding = 1e-6 if worker.search.is_coarse else 1e-9
+        rounding = (1e-6 if worker.search.is_coarse else 1e-9) + worker.search.grain
         if cost(cover) <= (lp.objective + worker.tolerance + rounding) * mass or stopping(worker):
             return cover
     lp.part_count, lp.published = 0, lp.node_set.count

@@ -20,6 +20,7 @@ from lurcher.strategies.plans.plan import Plan
 from lurcher.strategies.proof.margins import widened
 
 IDLE = -1  # in place of a node: he plays anything from here on, and is promised 0
+SHARE_GRAINS = 2**16  # shares that are whole numbers of these are stored in two bytes
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ from lurcher.games.stage import OPENING, Position
 from lurcher.ragged import Ints
 from lurcher.strategies.plans.plan import Plan
 from lurcher.strategies.proof.certificate import Certificate, Landings, Plans, TeamPlan, Timeless, Timetable
-from lurcher.strategies.proof.faults import Unsound
 from lurcher.strategies.proof.structure import check_arrays
 from lurcher.strategies.runs.archive import Newer, folder
+from lurcher.strategies.runs.stored_shares import decode_shares, encode_shares
 
 Arrays = Mapping[str, np.ndarray]
 
@@ -80,12 +80,13 @@ def _encode_tables(certificate: Certificate) -> dict[str, np.ndarray]:
     positions, landings = certificate.positions[1:], dict(vars(certificate.landings))
     places = np.array([position.place for position in positions], np.int64)
     lefts = np.array([-1 if position.left is None else position.left for position in positions], np.int64)
-    is_one = landings["share"] == 1  # shares are the bulk of a run, and often exactly 1
-    landings |= {"share": np.compress(~is_one, landings["share"]), "share_is_one": np.packbits(is_one)}
+    options, shares = _narrow(landings.pop("option")), encode_shares(landings.pop("share"))
     phases = np.array([position.phase for position in positions], np.int64)
     arrays = _encoded("positions", {"place": places if positions else places.reshape(0, 1), "left": lefts})
     arrays |= _encoded("positions", {"phase": phases} if phases.any() else {})
-    return arrays | _encoded("plans", vars(certificate.plans)) | _encoded("landings", landings)
+    # Steps between options are small, and deflate better. They wrap round in the options' own type.
+    arrays["landings/option_step"] = np.diff(options, prepend=np.zeros(1, options.dtype))
+    return arrays | _encoded("plans", vars(certificate.plans)) | _encoded("landings", landings | shares)
 
 
 def _decode_tables(arrays: Arrays) -> Certificate:
@@ -93,6 +94,8 @@ def _decode_tables(arrays: Arrays) -> Certificate:
     phases = _whole(arrays, "positions/phase", 1).tolist() if "positions/phase" in arrays else [0] * len(lefts)
     rows = zip(places, lefts, phases, strict=True)
     positions = [Position(tuple(place), None if left == -1 else left, phase) for place, left, phase in rows]
+    if (steps := arrays.get("landings/option_step")) is not None:
+        arrays = {**arrays, "landings/option": np.cumsum(steps, dtype=steps.dtype)}
     plans, landings = (
         table(*(_column(arrays, name, field.name) for field in dataclasses.fields(table)))
         for name, table in _TABLES.items()
@@ -117,12 +120,7 @@ def _column(arrays: Arrays, table: str, field: str) -> np.ndarray:
     if field.endswith("_start"):
         return np.concatenate([[0], np.cumsum(_whole(arrays, name, 1), dtype=np.int64)])
     if field == "share":
-        listed = np.flatnonzero(np.unpackbits(arrays[f"{name}_is_one"], count=arrays["landings/option"].size) == 0)
-        if arrays[name].shape != listed.shape or arrays[name].dtype.kind != "f":
-            raise Unsound("the evader's array share does not match the lengths of the others")
-        shares = np.ones(arrays["landings/option"].size)
-        shares[listed] = arrays[name]
-        return shares
+        return decode_shares(folder(arrays, table), arrays["landings/option"].size)
     return (
         arrays[name].astype(float, copy=False)
         if arrays[name].dtype.kind == "f"
