@@ -40,10 +40,8 @@ def conceded_in_view(
     if ticks is None or ticks > len(chances) or max(ticks, 1) * len(ends) ** 2 > MOST_PAIRS:
         return 1.0
     options = unit_options(board)
-    earned, inside = (
-        np.zeros((board.size, board.size)),
-        board.in_play * float(board.is_guarded),
-    )  # by [unit, her vertex]
+    earned = np.zeros((board.size, board.size))  # by [unit, her vertex]
+    inside = board.in_play * float(board.is_guarded)
     for tick in range(ticks, 0, -1):
         unit = options[tick % speed == 0]
         worth = (1 - unit.survival) * game.discount ** -(-tick // speed) + unit.survival * earned[unit.end][:, ends]

@@ -32,9 +32,8 @@ class Fleeing:
         game, board = self._game, self._board
         ceilings = self.ceilings(Position(game.team, game.horizon), discount, 1)
         worth = ceilings[board.step_end]
-        worth[[board.step_number(*step) for step in board.passable(game.team) if board.evader_speed == 1]] = ceilings[
-            -1
-        ]
+        passable = board.passable(game.team) if board.evader_speed == 1 else ()
+        worth[[board.step_number(*step) for step in passable]] = ceilings[-1]
         return np.minimum.reduceat(worth, board.step_start[:-1])
 
     def _merits(self, position: Position) -> Floats:
