@@ -196,7 +196,7 @@ class PursuitEnv(ParallelEnv):
     def _infos(self) -> ByAgent:
         game = self.game
         common = {
-            "round": -(-self._tick // game.evader_speed),
+            "round": game.round_of(self._tick),
             "units": game.names(self._units),
             "seen": self._sighting,
         }

@@ -18,6 +18,7 @@ from lurcher.cli.terminal import REJECTED, Answer
 from lurcher.errors import InputError
 
 if TYPE_CHECKING:
+    from lurcher.games.game import Game
     from lurcher.strategies.players.referee import Trace
     from lurcher.strategies.simulate import Simulation
 
@@ -112,7 +113,7 @@ def simulate(
         played = play(result, **players, episodes=episodes, seed=seed, traces=traces)
     answer, on_map = Answer(as_json), isinstance(result.game, PursuitGame)
     for number, trace in enumerate([] if as_json else played.traces, 1):
-        _show_trace(number, trace, on_map, result.game.ticks_a_round, answer)
+        _show_trace(number, trace, on_map, result.game, answer)
     answer.facts(
         [
             ("Matches", f"{played.episodes:,}, pursuer {pursuer} against evader {evader}, seed {seed}"),
@@ -145,7 +146,7 @@ def _named(step: Any) -> dict[str, Any]:
     return fields | ({"units": list(map(str, step.units))} if "units" in fields else {"reward": step.reward})
 
 
-def _show_trace(number: int, trace: Trace, on_map: bool, speed: int, answer: Answer) -> None:
+def _show_trace(number: int, trace: Trace, on_map: bool, game: Game, answer: Answer) -> None:
     answer.say(f"Match {number}: {trace.ending + ', ' if on_map else ''}payoff {trace.payoff:.4f}")
     shown = trace.rounds[:_ROUNDS_SHOWN]
     rows: list[tuple[str, ...]]
@@ -153,11 +154,12 @@ def _show_trace(number: int, trace: Trace, on_map: bool, speed: int, answer: Ans
         rows = [("round", "units", "evader")]
         for at, step in enumerate(shown):
             seen = "" if step.seen is None else " (seen)"
-            rows.append((str(-(-at // speed)), wording.names(step.units, len(step.units)), f"{step.evader}{seen}"))
+            rows.append((str(game.round_of(at)), wording.names(step.units, len(step.units)), f"{step.evader}{seen}"))
     else:
         rows = [("round", "state", "player 1", "player 2", "reward", "observation")]
         rows += [tuple(map(str, (at, *step))) for at, step in enumerate(shown, 1)]
     answer.table(rows)
     if hidden := len(trace.rounds) - len(shown):
-        answer.say(f"  and {wording.count(hidden, 'more round' if speed == 1 else 'more step')}, which --json lists")
+        more = wording.count(hidden, "more round" if game.ticks_a_round == 1 else "more step")
+        answer.say(f"  and {more}, which --json lists")
     answer.say()

@@ -89,6 +89,6 @@ def _too_large(game: Game, counted: int, sizes: list[float]) -> InputError:
     digits = math.log10(sum(sizes)) + (horizon - rounds) * math.log10(growth)
     return InputError(
         f"the game tree is too large for the sequence form: its LP has {counted:,} variables before the end of round "
-        f"{-(-rounds // game.ticks_a_round)} of {game.horizon}, and about {10 ** (digits % 1):.1f}e{int(digits)} "
+        f"{game.round_of(rounds)} of {game.horizon}, and about {10 ** (digits % 1):.1f}e{int(digits)} "
         f"in all; the limit is {MAX_VARIABLES:,}. Use a shorter --horizon, or --method search"
     )

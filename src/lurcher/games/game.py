@@ -100,6 +100,10 @@ class Game(ABC):
         """Until the deadline."""
         return None if left is None else left * self.ticks_a_round - phase
 
+    def round_of(self, ticks: int) -> int:
+        """The round that this many ticks reach into; 0 at the start."""
+        return -(-ticks // self.ticks_a_round)
+
     def rounds_left(self, left: int | None) -> int | None:
         """A user's number of rounds left, checked; by default the whole horizon."""
         if left is None:

@@ -71,7 +71,7 @@ def _keep_titles(graph: nx.Graph, parsed: ParsedMap, names: Mapping[str, Hashabl
 
 
 def _question_huge_constant(parsed: ParsedMap, source: Source) -> None:
-    sizes = Counter(corridor[4] if corridor[3] is None else corridor[3] for corridor in parsed.corridors)
+    sizes = Counter(corridor.weight if corridor.length is None else corridor.length for corridor in parsed.corridors)
     largest, second, *_ = *heapq.nlargest(2, (size for size in sizes if size and size > 0)), 0.0, 0.0
     is_round = largest < math.inf and re.fullmatch(r"9+|10{3,}|32767|65535|2147483647|4294967295", f"{largest:.0f}")
     if largest >= 99 and second and largest >= (10 if is_round else 100 if sizes[largest] > 1 else 1e6) * second:

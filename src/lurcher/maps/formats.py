@@ -6,7 +6,7 @@ import re
 from lurcher.maps import foreign
 from lurcher.maps.source.parsed import ParsedMap, Source
 
-FORMATS: tuple[str, ...] = (
+FORMATS = (
     "edgelist",
     "matrix",
     "graphml",
@@ -18,8 +18,9 @@ FORMATS: tuple[str, ...] = (
     "patrolling",
     "grid",
     "ros",
+    "rmf",
+    "tmap2",
 )
-FORMATS += ("rmf", "tmap2")
 _MODULES = {
     "json": "graphs.nodelink",
     "grid": "grids.characters",

@@ -83,7 +83,7 @@ def episode(
         mass = np.array([odds.get(vertex, 0.0) for vertex in game.vertices])
         picture.show(mass, game.numbers(list(moment.units)), game.number(moment.evader))
         ending = f": {trace.ending}" if number == len(trace.rounds) - 1 else ""
-        picture.ax.set_title(f"Round {-(-number // game.evader_speed)}{ending}")
+        picture.ax.set_title(f"Round {game.round_of(number)}{ending}")
         images.append(picture.photograph())
     durations = [1000 / fps] * (len(images) - 1) + [3000 / fps]
     with write_atomically(path) as file:

@@ -48,7 +48,7 @@ def captures(pursuer: PolicyPursuer, evader: SolvedEvader) -> Captures:
     endings: Counter[str] = Counter()
     for trace in matches.play(pursuer.game, pursuer, evader, 1000, _SECONDS):
         endings[trace.ending] += 1
-        counts[-((1 - len(trace.rounds)) // pursuer.game.evader_speed)] += trace.ending == "captured"
+        counts[pursuer.game.round_of(len(trace.rounds) - 1)] += trace.ending == "captured"
     if not endings["uncaught"]:
         counts = counts[: max(len(np.trim_zeros(counts, "b")), 2)]
     played = endings.total()

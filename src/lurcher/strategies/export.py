@@ -42,10 +42,10 @@ def export_plan(result: Result, *, nodes: int | None = None, plan_version: int =
         )
     is_whole, room = plan_version == 1, MAX_VALUES // 4 // len(game.vertices)
     plan = completed(game, plan_of(game, result.pursuer), int(min(MOST_SPELT_OUT, 3 * most, room)) * is_whole)
-    value = result.lower
-    if len(unticked(plan, game.evader_speed)) > most or (is_whole and not plan.is_whole.all()):
+    value, written = result.lower, unticked(plan, game.evader_speed)
+    if len(written) > most or (is_whole and not plan.is_whole.all()):
         plan = cut(game, plan, int(min(most, 1.4 * len(plan))), is_whole)
-        worst = WorstCase(game, fitted(game, plan))
+        written, worst = unticked(plan, game.evader_speed), WorstCase(game, fitted(game, plan))
         value = widened(game, game.overall(worst.at_start(worst.values())), 1.0)[0]
         if nodes is None and value < result.lower:
             message = (
@@ -53,9 +53,7 @@ def export_plan(result: Result, *, nodes: int | None = None, plan_version: int =
                 f"where the run's earns {rounding.at_least(result.lower, 1)}. --plan-version 2 keeps it whole"
             )
             warnings.warn(message, LurcherWarning, stacklevel=2)
-    return dataclasses.replace(
-        unticked(plan, game.evader_speed), version=int(plan_version), value=value, site=_site(game)
-    )
+    return dataclasses.replace(written, version=int(plan_version), value=value, site=_site(game))
 
 
 def _site(game: PursuitGame) -> dict[str, Any]:

@@ -50,7 +50,7 @@ def simulate(
     """
     episodes, traces = whole_number("episodes", episodes, 1, MAX_EPISODES), whole_number("traces", traces, 0)
     random = Generators.of(seed)
-    referee, speed = _referee(run, pursuer, evader), (run.game if isinstance(run, Result) else run).ticks_a_round
+    referee, game = _referee(run, pursuer, evader), run.game if isinstance(run, Result) else run
     payoffs, kept = np.empty(episodes), []
     endings: Counter[str] = Counter()
     captures: Counter[int] = Counter()
@@ -59,7 +59,7 @@ def simulate(
         payoffs[episode] = trace.payoff
         endings[trace.ending] += 1
         if trace.ending == "captured":
-            captures[-((1 - len(trace.rounds)) // speed)] += 1
+            captures[game.round_of(len(trace.rounds) - 1)] += 1
         if episode < traces:
             kept.append(trace)
     error = float(payoffs.std(ddof=1)) / math.sqrt(episodes) if episodes > 1 else 0.0

@@ -163,10 +163,9 @@ class _Collector:
     def _connect(self, tails: list[str], heads: list[str], attributes: dict[str, str]) -> None:
         self._edges += len(tails) * len(heads)
         check_size(self._source.name, edges=self._edges)
+        lowered = {key.lower(): value for key, value in attributes.items()}
         for tail, head in itertools.product(tails, heads):
-            self.parsed.connect(
-                tail, head, self.parsed.directed, {key.lower(): value for key, value in attributes.items()}
-            )
+            self.parsed.connect(tail, head, self.parsed.directed, lowered)
 
     def _note(self, attributes: dict[str, str]) -> None:
         if "invis" in attributes.get("style", ""):

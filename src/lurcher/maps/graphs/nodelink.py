@@ -17,12 +17,11 @@ def read(source: Source) -> ParsedMap:
     nodes, links, directed, is_adjacency = shape_of(load(source), source)
     parsed = ParsedMap(directed=directed)
     ends = [end for position, link in enumerate(links) for end in _ends(link, position, source)]
-    if nodes is None:
-        nodes = list(dict.fromkeys(identifier(end, f"an end of edge {n // 2}", source) for n, end in enumerate(ends)))
-        ends = [identifier(end, "", source) for end in ends]
-        directed |= bool(source.directed)  # like the rows of an edge list
-    elif is_adjacency:
+    if nodes is None or is_adjacency:  # so no end can be a position
         ends = [identifier(end, f"an end of edge {n // 2}", source) for n, end in enumerate(ends)]
+    if nodes is None:
+        nodes = list(dict.fromkeys(ends))
+        directed |= bool(source.directed)  # like the rows of an edge list
     if all(isinstance(node, dict) and "key" in node and "id" not in node for node in nodes):
         keys = {str(node["key"]) for node in nodes}
         nodes = [node | {"id": node["key"]} for node in nodes] if keys >= set(map(str, ends)) else nodes
@@ -38,11 +37,8 @@ def read(source: Source) -> ParsedMap:
     for tail, head, link in zip(names[::2], names[1::2], links, strict=True):
         parsed.connect(tail, head, directed or is_adjacency, _attributes(link))
     parsed.settle(source)
-    if is_adjacency and (one_way := parsed.pair_arcs()) and source.directed is None:
-        source.warn(
-            f"{quote(one_way[0])} lists {quote(one_way[1])} as a neighbour but not the other way round, so the map "
-            "is directed. Say --undirected if every edge goes both ways."
-        )
+    if is_adjacency:
+        parsed.pair_arcs(source, lambda u, v: f"{quote(u)} lists {quote(v)} as a neighbour but not the other way round")
     return parsed
 
 

@@ -70,7 +70,7 @@ def read(source: Source) -> ParsedMap:
     for has_compass, has_offsets in itertools.product((True, False), repeat=2):
         words = _Words(source)
         try:
-            return _paired(_parse(words, has_offsets, has_compass, source), source)
+            return _parse(words, has_offsets, has_compass, source)
         except InputError as fault:
             faults.append((words.offset, fault))
     # The layout that got farthest is likeliest to be meant.
@@ -100,13 +100,5 @@ def _parse(words: _Words, has_offsets: bool, has_compass: bool, source: Source) 
         raise words.unexpected("at least one edge", None)
     if not has_compass and not {head for _, head in parsed.arcs} <= parsed.vertices.keys():
         raise words.unexpected("neighbours that are vertices", None)
-    return parsed
-
-
-def _paired(parsed: ParsedMap, source: Source) -> ParsedMap:
-    if (one_way := parsed.pair_arcs()) and source.directed is None:
-        source.warn(
-            f"vertex {one_way[0]} lists {one_way[1]} as a neighbour but not the other way round, so the map "
-            "is directed. Say --undirected if every edge goes both ways."
-        )
+    parsed.pair_arcs(source, "vertex {} lists {} as a neighbour but not the other way round".format)
     return parsed

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -161,13 +161,14 @@ class ParsedMap:
         if isinstance(pair, list) and len(pair) >= 2:
             self.locate(vertex, pair[0], pair[1])
 
-    def pair_arcs(self) -> tuple[str, str] | None:
-        """Make edges of the arcs if each has its reverse; otherwise return one that has not."""
+    def pair_arcs(self, source: Source, describe: Callable[[str, str], str]) -> None:
+        """Make edges of the arcs if each has its reverse. Otherwise warn, and describe one that has not."""
         known = set(self.arcs)
         one_way = next(((tail, head) for tail, head in self.arcs if (head, tail) not in known), None)
         if one_way is None:
             self.edges, self.arcs = self.edges + self.arcs, []
-        return one_way
+        elif source.directed is None:
+            source.warn(f"{describe(*one_way)}, so the map is directed. Say --undirected if every edge goes both ways.")
 
 
 @functools.lru_cache(1000)

@@ -126,11 +126,7 @@ def read(source: Source) -> ParsedMap:
         parsed.corridors.clear()
         if not (square.row_labels or square.column_labels) and _may_be_a_floor(square.rows):
             source.warn(f"this is read as an adjacency matrix, but it may be a floor grid. {_GRID_ADVICE}")
-    if (one_way := parsed.pair_arcs()) and source.directed is None:
-        source.warn(
-            f"the matrix is not symmetric ({quote(one_way[0])} leads to {quote(one_way[1])} but not back), "
-            "so the map is directed. Say --undirected if every edge goes both ways."
-        )
+    parsed.pair_arcs(source, lambda u, v: f"the matrix is not symmetric ({quote(u)} leads to {quote(v)} but not back)")
     return parsed
 
 

@@ -43,9 +43,10 @@ class TimetableEvader(SolvedEvader):
 
     def _advanced(self, hypotheses: list[Hypothesis], played: int, units: Units, to: Units, sighting: int) -> Beliefs:
         board, following, fled = self.game.board, [], np.zeros(self.game.board.size)
+        fitting = self._fitting(to, sighting)
         for _, course, mass in hypotheses:
             flow = mass[owners(board.step_start)] * step_chances(board, self._weight[self._first_row[course] + played])
-            landed = self._landed(flow, units, to) * self._fitting(to, sighting)
+            landed = self._landed(flow, units, to) * fitting
             if played + 1 < self._rounds[course]:
                 following.append((None, course, landed))
             else:

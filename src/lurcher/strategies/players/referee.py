@@ -67,7 +67,7 @@ def payoff_of(game: PursuitGame, ending: str | None, played: int) -> float:
     """Of a match on a map that has come to this ending, if any, after so many ticks."""
     if game.board.is_guarded:
         return float(ending in ("captured", "uncaught"))
-    return game.discount ** -(-played // game.evader_speed) if ending == "captured" else 0.0
+    return game.discount ** game.round_of(played) if ending == "captured" else 0.0
 
 
 def chosen_start(game: PursuitGame, evader: Any, rng: np.random.Generator) -> int | None:

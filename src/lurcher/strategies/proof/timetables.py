@@ -117,7 +117,7 @@ def conceded(
     mass, first_row, landing, exposed = mass[:-1], np.cumsum(rounds) - rounds, incidence(board.step_end, board.size), []
     for played in range(1, min(longest, longest if last is None else last) + 1):
         going = rounds >= played
-        worth, next_worth = (game.discount ** -(-tick // speed) for tick in (played, played + 1))
+        worth, next_worth = (game.discount ** game.round_of(tick) for tick in (played, played + 1))
         flow = mass[going][:, origins] * step_chances(board, timetable.weight[first_row[going] + played - 1])
         exposed.append(np.maximum(worth - price[going], 0) @ flow)
         mass[going] = (landing @ flow.T).T * board.in_play

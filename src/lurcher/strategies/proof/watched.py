@@ -44,7 +44,7 @@ def conceded_in_view(
     inside = board.in_play * float(board.is_guarded)
     for tick in range(ticks, 0, -1):
         unit = options[tick % speed == 0]
-        worth = (1 - unit.survival) * game.discount ** -(-tick // speed) + unit.survival * earned[unit.end][:, ends]
+        worth = (1 - unit.survival) * game.discount ** game.round_of(tick) + unit.survival * earned[unit.end][:, ends]
         earned = (
             np.maximum.reduceat(np.add.reduceat(worth * chances[tick - 1], firsts, axis=1), unit.first) * board.in_play
         )
