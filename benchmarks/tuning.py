@@ -1,9 +1,9 @@
-"""Tune the schedule of the draft's steps on generated buildings.
+"""Tune the draft's steps on generated buildings.
 
-    python benchmarks/tuning.py [--discount G] [--rooms N] [--iterations N] [--seconds S]
+    python benchmarks/tuning.py [STEP ...] [--discount G] [--rooms N] [--nodes N] [--iterations N] [--seconds S]
 
-Each trial drafts and commits one controller on one thread, with a fixed amount of work, so trials can share the cores.
-It varies the best schedule so far at random, and prints each one that gives a lower mean upper bound.
+A trial drafts and commits one controller on one thread and with a fixed effort, so trials can
+share the cores. Each round moves a few of the numbers in `STEPS` both ways at once, and leans towards the better way.
 """
 
 import argparse
@@ -18,62 +18,67 @@ from lurcher import PursuitGame
 from lurcher.monitor import Monitor
 from lurcher.search.draft import tuning
 from lurcher.search.engine.engine import Engine
-from lurcher.search.records.draft import TILE
+from lurcher.search.schedule.draft_costs import DraftCosts
 from lurcher.search.schedule.drafter import Drafter
 from lurcher.search.schedule.pool import Pool
 from lurcher.search.schedule.tables import TableSearch
 from lurcher.settings import Settings
-from lurcher.system.resources import cores
 
-NAMES = ("SHARPNESS", "PESSIMISM", "STRIDE")  # each goes from one value to another over an epoch
-SPREAD = np.array([[0.5], [0.25], [0.35]])  # of a change, in their logarithms
-SLICES = 100
+SPREAD, MOVED = 0.3, 5  # of a change, in logarithms; and how many numbers change in a round
+LEANING = 0.5  # the share of a change that is kept, if it mattered as much as most do
 
 
-def upper_bound(game: PursuitGame, schedule: np.ndarray, iterations: int) -> float:
-    vars(tuning).update(zip(NAMES, map(tuple, schedule.tolist()), strict=True))
-    monitor = Monitor(Settings(time_limit=float("inf")))
+def upper_bound(game: PursuitGame, nodes: int, iterations: int, seed: int) -> float:
+    monitor = Monitor(Settings(time_limit=float("inf"), seed=seed))
     with Pool(game, monitor, 1) as pool:
         pool.add(engine := Engine(game, 1, monitor))
-        search = TableSearch(engine, pool)
+        search, worker = TableSearch(engine, pool), engine.workers[0]
         drafter = Drafter(pool, engine, stages := search.all_stages())
-        drafter.resize(np.array([1] + [TILE] * (len(stages) - 1)))
-        for part in range(SLICES):
-            drafter.step(engine.workers[0], iterations / SLICES, part / (SLICES - 1))
+        counts = np.array([1] + [nodes // 2] * (len(stages) - 1))
+        effort = iterations * DraftCosts(drafter.network, game.rounds).iteration_effort(2 * counts)
+        drafter.resize(counts)
+        for pause in (*tuning.SORTINGS, 1.0):
+            while worker.work < pause * effort:
+                drafter.step(worker, 2, worker.work / effort)
+            drafter.resize(drafter.grown_counts(2 if pause == tuning.SORTINGS[0] else 1))
         return drafter.commit(search.tolerance)
 
 
 @functools.cache
-def games(rooms: int, discount: float) -> list[PursuitGame]:
-    return [PursuitGame(plan(rooms, seed), [0, 0], discount=discount) for plan, seed in ((building, 2), (gallery, 1))]
+def game_of(plan, rooms: int, discount: float, seed: int) -> PursuitGame:
+    return PursuitGame(plan(rooms, seed), [0, 0], discount=discount)
 
 
-def score(arguments: argparse.Namespace, schedule: np.ndarray) -> float:
-    bounds = [upper_bound(game, schedule, arguments.iterations) for game in games(arguments.rooms, arguments.discount)]
-    return float(np.mean(bounds))
+def score(arguments: argparse.Namespace, number: int, steps: dict[str, tuple[float, ...]]) -> float:
+    tuning.STEPS.update(steps)
+    game = game_of((building, gallery)[number % 2], arguments.rooms, arguments.discount, 1 + number // 2 % 3)
+    return np.log(upper_bound(game, arguments.nodes, arguments.iterations, number))
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Tune the schedule of the draft's steps.")
-    for flag, default in (("--discount", 0.95), ("--rooms", 24), ("--iterations", 800), ("--seconds", 600)):
+    parser = argparse.ArgumentParser(description="Tune the draft's steps.")
+    parser.add_argument("steps", nargs="*", default=list(tuning.STEPS))
+    defaults = {"--discount": 0.95, "--rooms": 36, "--nodes": 4, "--iterations": 600, "--seconds": 600}
+    for flag, default in defaults.items():
         parser.add_argument(flag, type=type(default), default=default)
     arguments, rng = parser.parse_args(), np.random.default_rng(0)
-    best, least = np.array([getattr(tuning, name) for name in NAMES]), np.inf
-    until, tried = time.perf_counter() + arguments.seconds, 0
-    with multiprocessing.Pool(cores()) as workers:
+    values = [tuning.STEPS[name] for name in arguments.steps]
+    best, ends = np.log(np.concatenate(values)), np.cumsum(list(map(len, values)))[:-1]
+
+    def steps_at(logs: np.ndarray) -> dict[str, tuple[float, ...]]:
+        parts = zip(arguments.steps, np.split(np.exp(logs), ends), strict=True)
+        return {name: tuple(float(f"{value:.3g}") for value in part) for name, part in parts}
+
+    until, number, usual = time.perf_counter() + arguments.seconds, 0, 0.01
+    with multiprocessing.Pool(2) as workers:
         while time.perf_counter() < until:
-            change = SPREAD * rng.standard_normal((cores(), *best.shape))
-            change[1::2] = -change[: cores() // 2]  # if one way is worse, the other is likely better
-            change[0] *= tried > 0
-            schedules = best * np.exp(change)
-            for schedule, bound in zip(
-                schedules, workers.map(functools.partial(score, arguments), schedules), strict=True
-            ):
-                tried += 1
-                if bound < least:
-                    best, least = schedule, bound
-                    told = dict(zip(NAMES, best.round(3).tolist(), strict=True))
-                    print(f"trial {tried}: {bound:.4f}", told, flush=True)
+            change = SPREAD * rng.choice([-1, 1], len(best)) * (rng.permutation(len(best)) < MOVED)
+            trials = [steps_at(best + change), steps_at(best - change)]
+            up, down = workers.map(functools.partial(score, arguments, number), trials, 1)
+            number, usual = number + 1, 0.9 * usual + 0.1 * abs(up - down)
+            best -= LEANING * np.clip((up - down) / usual, -1.5, 1.5) * change
+            print(f"round {number}: {np.exp(up):.4f} against {np.exp(down):.4f}", flush=True)
+    print(steps_at(best))
 
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ def mix(first: int, second: int, count: int) -> float:
 
 @entry_point
 def flip(target: int, source: int) -> None:
-    transpose(ShortReals(target), ShortReals(source))
+    transpose(ShortReals(target), 16, ShortReals(source))
 
 
 @entry_point

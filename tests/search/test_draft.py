@@ -77,9 +77,12 @@ def test_a_ruined_draft_gives_no_false_bound(field, nonsense):
     with drafted(game, 100) as (drafter, pool):
         for number in range(pool.engine.search.draft.count):
             batch = pool.engine.search.draft.batches[number]
-            length = {"price": batch.size, "mean": batch.size * batch.stage.kinds, "covers": batch.tile_floats}
-            getattr(batch, field).view(length[field])[::2] = nonsense
+            length = batch.count * (batch.width if field == "mean" else 1)
+            (drafter.layout.covers if field == "covers" else getattr(batch, field).view(length))[::3] = nonsense
+        for blend in (0.5, 1.0) * 10:
+            pool.engine.perform(pool.engine.workers[0], tasks.GUIDED_PLAY, 1e-5, blend)
         drafter.commit(1e-5)
+        assert pool.engine.bounds[0] <= 0.67054
         assert proven_upper(game, pool) >= 0.67053
 
 

@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lurcher.native.checks import CHECKED, GUARD, POISON, retire
-from lurcher.native.records import Array, Ints, Reals, Record
+from lurcher.native.records import WORD, Array, Ints, Reals, Record, Rows
 
 AnyRecord = TypeVar("AnyRecord", bound=Record)
 AnyArray = TypeVar("AnyArray", bound=Array[Any])
+AnyRows = TypeVar("AnyRows", bound=Rows[Any])
 
 _CHUNK = 1 << 20
 _LINE = 64
@@ -57,6 +58,16 @@ class Arena:
         array = self.array(kind, len(values))
         array.view(len(values))[:] = values
         return array
+
+    def rows(self, kind: type[AnyRows], /, **columns: np.ndarray) -> AnyRows:
+        """Records from arrays of their fields, with addresses for handles."""
+        record, count = kind.record(), len(next(iter(columns.values())))
+        rows = self.array(kind, count)
+        words = Ints(rows.address).view(count * record.BYTES // WORD).reshape(count, len(record.FIELDS))
+        for name, column in columns.items():
+            offset, field = record.FIELDS[name]
+            words.view(float if field == "float" else np.int64)[:, offset // WORD] = column
+        return rows
 
     def ints(self, values: Any) -> Ints:
         return self.filled(Ints, values)

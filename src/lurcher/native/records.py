@@ -94,6 +94,10 @@ class Rows(Array[Item]):
 
     INLINE = True
 
+    @classmethod
+    def record(cls) -> type[Record]:
+        return _CLASSES[cls.ITEM]
+
 
 def _cell(address: int, kind: str) -> Any:
     return _CELLS.get(kind, ctypes.c_int64).from_address(address)

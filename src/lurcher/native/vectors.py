@@ -6,6 +6,7 @@ Numba's own loop vectoriser leaves short loops scalar, and nearly every loop her
 
 from __future__ import annotations
 
+import itertools
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -149,20 +150,28 @@ def lane_numbers(_typing: Any) -> Any:
 
 
 @intrinsic
-def transpose(_typing: Any, target: Any, source: Any) -> Any:
-    """Of a square of singles, one vector to a row."""
-    pointer, half = _VECTORS["ShortReals"].as_pointer(), SHORT_LANES // 2
-    zipped = [[start + n // 2 + n % 2 * SHORT_LANES for n in range(SHORT_LANES)] for start in (0, half)]
+def transpose(_typing: Any, target: Any, stride: Any, source: Any) -> Any:
+    """Of a square of singles, one vector to a row. The target's rows are this many singles apart."""
+    half = SHORT_LANES // 2
+    pointer = ir.VectorType(ir.FloatType(), half).as_pointer()
+    # Each pairs the rows anew, and is one instruction on 32-byte registers.
+    shuffles = {
+        1: ([0, 8, 1, 9, 4, 12, 5, 13], [2, 10, 3, 11, 6, 14, 7, 15]),
+        2: ([0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]),
+        4: ([0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]),
+    }
 
-    def emit(builder: Any, to: Any, at: Any) -> None:
-        def row(base: Any, number: int) -> Any:
-            return builder.gep(builder.bitcast(base, pointer), [_INDEX(number)])
+    def emit(builder: Any, to: Any, apart: Any, at: Any) -> None:
+        def place(base: Any, step: Any, row: int, column: int) -> Any:
+            singles = builder.add(builder.mul(step, step.type(row)), step.type(column))
+            return builder.bitcast(builder.gep(base, [builder.mul(singles, step.type(4))]), pointer)
 
-        rows = [builder.load(row(at, number), align=4) for number in range(SHORT_LANES)]
-        masks = [ir.VectorType(_INDEX, SHORT_LANES)(order) for order in zipped]
-        for _ in range(4):  # four perfect shuffles of 16 rows
-            rows = [builder.shuffle_vector(rows[n], rows[n + half], mask) for n in range(half) for mask in masks]
-        for number, vector in enumerate(rows):
-            builder.store(vector, row(to, number), align=4)
+        for top, left in itertools.product((0, half), repeat=2):
+            rows = [builder.load(place(at, apart.type(SHORT_LANES), top + n, left), align=4) for n in range(half)]
+            for bit, orders in shuffles.items():
+                masks = [ir.VectorType(_INDEX, half)(order) for order in orders]
+                rows = [builder.shuffle_vector(rows[n & ~bit], rows[n | bit], masks[n & bit > 0]) for n in range(half)]
+            for row, vector in zip((0, 2, 1, 3, 4, 6, 5, 7), rows, strict=True):
+                builder.store(vector, place(to, apart, left + row, top), align=4)
 
-    return emitting(types.none(target, source), emit)
+    return emitting(types.none(target, types.int64, source), emit)

@@ -7,15 +7,17 @@ that only steer the LPs, so no trial may run during a commit.
 from __future__ import annotations
 
 from lurcher.native.kernels import kernel
-from lurcher.native.records import ShortReals
-from lurcher.search.core.arithmetic import carry, normalise, stopping
+from lurcher.native.loops import add_scaled, clear, lowest
+from lurcher.native.records import Reals, ShortReals
+from lurcher.native.vectors import LANES, at_least, at_most, lane_numbers, store
+from lurcher.search.core.arithmetic import HUGE, carry, normalise, stopping, storable
 from lurcher.search.core.node_sets import copy_prices, offer_node
 from lurcher.search.draft import tuning
-from lurcher.search.records.draft import TILE, Batch, Support, cover_floats, open_support
-from lurcher.search.records.nodes import Cover
+from lurcher.search.records.draft import TILE, Batch, Support
+from lurcher.search.records.nodes import Cover, Node, PackedStage
 from lurcher.search.records.worker import Worker
-from lurcher.search.upper.covers import find_cover, new_cover
-from lurcher.search.upper.landings import back_up, ceiling_price, dearest_value, move_value, new_landing
+from lurcher.search.upper.covers import cost, find_cover, make_cover, new_cover, shortfall
+from lurcher.search.upper.landings import back_up, ceiling_price, dearest_value, move_value, new_landing, offer_cover
 
 
 @kernel
@@ -23,7 +25,7 @@ def plant(worker: Worker, batch: Batch) -> None:
     stage = batch.stage
     for index in range(batch.count):
         for kind in range(stage.kinds):
-            mass = batch.mean[kind * batch.size + index]
+            mass = batch.mean[index * batch.width + kind]
             worker.landing[kind] = mass if 2 * tuning.LEAST_MASS < mass < 2 else 1e-30
         normalise(worker, worker.landing, stage.kinds)
         node = batch.nodes[index] = new_landing(worker, stage, worker.landing)
@@ -33,40 +35,85 @@ def plant(worker: Worker, batch: Batch) -> None:
 
 
 @kernel
-def _write_hint(hint: Cover, support: Support, target: Batch, lane: ShortReals) -> None:
-    """The likeliest options and the heaviest parts of one lane of the draft's covers."""
-    hint.part_count, hint.route_count = 0, support.sources
-    for index in range(target.count):
-        if lane[index * TILE] > tuning.HINTED_WEIGHT and hint.part_count < tuning.HINTED_PARTS:
-            hint.parts[hint.part_count].node = target.nodes[index]
-            hint.part_count += 1
+def _propose(worker: Worker, support: Support, target: Batch, lane: ShortReals, belief: Reals, mass: float) -> None:
+    """Writes one lane of the draft's covers as an LP would its solution."""
+    lp, stage, least = worker.cover, target.stage, tuning.ROUGH_WEIGHT * mass
+    lp.part_count = 0
+    for node in range(target.count):
+        if lane[node * TILE] > least and lp.part_count < lp.candidate_room:
+            part = lp.parts[lp.part_count]
+            part.node, part.mirror, part.weight = target.nodes[node], 0, lane[node * TILE] / mass
+            lp.part_count += 1
+    clear(lp.flow, stage.option_start[stage.states])
     shares = lane + (target.count + support.rows) * TILE
     for source in range(support.sources):
-        first = best = support.arc_start[source]
-        for arc in range(first, support.arc_start[source + 1]):
-            best = arc if shares[arc * TILE] > shares[best * TILE] else best
-        hint.routes[source] = target.stage.option_start[support.state[source]] + best - first
+        state, first = support.state[source], support.arc_start[source]
+        for arc in range(first, support.arc_start[source + 1] if belief[state] > 0 else first):
+            lp.flow[stage.option_start[state] + arc - first] = shares[arc * TILE]
 
 
 @kernel
-def find_covers(worker: Worker, batch: Batch) -> None:
-    """The draft's own covers are out of balance by a few per cent, which is too much; they serve as hints."""
-    stage, support, carried, offset = batch.stage, worker.scratch.support, worker.carried, 0
-    for index in range(stage.branch_count):
-        branch = stage.branches[index]
-        target = worker.search.draft.batches[branch.target.number]
-        open_support(support, branch)
-        hint = new_cover(worker, tuning.HINTED_PARTS, support.sources, 0)
-        for number in range(0 if stopping(worker) else batch.count):
-            node = batch.nodes[number]
+def _buy_more(worker: Worker, cover: Cover, stage: PackedStage, belief: Reals) -> None:
+    """Scales up a new cover's weights as far as pays, since a shortfall is charged at the ceilings."""
+    supply, balance, extras = worker.worth, worker.load, lane_numbers() * (lane_numbers() + 1.0) * tuning.ROUGH_EXTRA
+    clear(supply, stage.kinds)
+    for index in range(cover.part_count):
+        add_scaled(supply, cover.parts[index].weight, cover.parts[index].node.values, stage.kinds)
+    costs = extras * (cost(cover) - cover.shortfall)
+    for kind in range(stage.kinds):
+        costs = costs + stage.ceiling[kind] * at_least(balance[kind] - supply[kind] * extras, 0.0)
+    store(supply, at_most(costs, HUGE))
+    best = lowest(supply, LANES)
+    for index in range(cover.part_count):
+        part = cover.parts[index]
+        part.weight = storable(worker, part.weight * (1 + best * (best + 1) * tuning.ROUGH_EXTRA))
+    cover.shortfall = shortfall(worker, cover, stage, belief)
+
+
+@kernel
+def take_covers(worker: Worker, batch: Batch) -> None:
+    """The draft's own covers cost about 1% too much. That does for the moves that are further from the dearest."""
+    stage, draft, carried = batch.stage, worker.search.draft, worker.carried
+    for number in range(batch.count):
+        for index in range(0 if stopping(worker) else stage.branch_count):
+            node, lane = batch.nodes[number], batch.lane[number * stage.branch_count + index]
+            branch, tile = stage.branches[index], draft.tiles[lane // TILE]
             mass = carry(worker, stage, branch, node.values, carried)
             if mass > 0:
-                lane = batch.covers + (number // TILE * batch.tile_floats + offset + number % TILE)
-                _write_hint(hint, support, target, lane)
-                node.covers[index] = find_cover(worker, target.stage, carried, mass, hint, 0.0)
+                _propose(
+                    worker, tile.support, draft.batches[branch.target.number], tile.covers + lane % TILE, carried, mass
+                )
+                cover = node.covers[index] = make_cover(worker, branch.target, carried, mass, tuning.ROUGH_GRAIN)
+                _buy_more(worker, cover, branch.target, carried)
+                cover.is_rough = 1
             else:
-                node.covers[index] = new_cover(worker, 0, 0, 0)
-        offset += cover_floats(support, target)
+                node.covers[index] = new_cover(worker, 0, 0, True)
+
+
+@kernel
+def _refine_dearest(worker: Worker, node: Node) -> float:
+    """Gives LPs to rough covers until the dearest move has none, and returns what that move earns."""
+    stage, values, carried, top, is_rough = node.stage, worker.move_value, worker.carried, 0, True
+    for number in range(stage.move_count):
+        values[number] = move_value(node, number)
+    while is_rough and not stopping(worker):
+        for number in range(stage.move_count):
+            top = number if values[number] > values[top] else top
+        is_rough = False
+        for index in range(stage.moves[top].first_branch, stage.moves[top].end_branch):
+            branch, rough = stage.branches[index], node.covers[index]
+            if rough.is_rough:
+                mass = carry(worker, stage, branch, node.values, carried)
+                rough.is_rough, is_rough = 0, True
+                offer_cover(node, index, find_cover(worker, branch.target, carried, mass, rough, 0.0))
+        values[top] = move_value(node, top)
+    return values[top]
+
+
+@kernel
+def refine_covers(worker: Worker, batch: Batch) -> None:
+    for index in range(batch.count):
+        _refine_dearest(worker, batch.nodes[index])
 
 
 @kernel
@@ -74,7 +121,7 @@ def correct_guesses(worker: Worker, batch: Batch) -> None:
     """The LPs flock to any node that the draft underpriced. This steers them away before the damage spreads."""
     for index in range(batch.count):
         node = batch.nodes[index]
-        price, most = dearest_value(node), ceiling_price(node)
+        price, most = _refine_dearest(worker, node), ceiling_price(node)
         if price > node.price * tuning.JUMP:
             price = move_value(node, back_up(worker, node, node.price))
         node.price = price if price < most else most

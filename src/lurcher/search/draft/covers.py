@@ -8,38 +8,44 @@ steps answer a dual that looks ahead, which damps the circling that plain descen
 from __future__ import annotations
 
 from lurcher.native.kernels import kernel
-from lurcher.native.machine import lock, prefetch, unlock
-from lurcher.native.records import ShortReals
-from lurcher.native.vectors import at_least, at_most, load, store, transpose, zeros
-from lurcher.search.draft import tuning
-from lurcher.search.records.draft import SPARE_ROWS, TALLY_LOCK, TILE, Batch, Scratch, cover_floats, wipe
+from lurcher.native.machine import prefetch
+from lurcher.native.records import Reals, ShortReals
+from lurcher.native.vectors import at_least, at_most, load, store, zeros
+from lurcher.search.records.draft import BLOCK, TILE, Batch, Scratch, Steps, Support, wipe
 
 
 @kernel
-def _find_load(scratch: Scratch, shares: ShortReals) -> None:
-    support, loads, belief = scratch.support, scratch.load, scratch.belief
-    state, arc_start, arc_row, total = support.state, support.arc_start, support.arc_row, zeros(shares)
+def _find_load(scratch: Scratch, support: Support, shares: ShortReals) -> None:
+    loads, belief, arc_start, arc_row = scratch.load, scratch.belief, support.arc_start, support.arc_row
+    total = zeros(shares)
     wipe(loads, support.rows)
     for source in range(support.sources):
-        mass = load(belief + state[source] * TILE)
+        mass, arc, end = load(belief + source * TILE), arc_start[source], arc_start[source + 1]
         total = total + mass
-        for arc in range(arc_start[source], arc_start[source + 1]):
+        while arc < end:
             at = loads + arc_row[arc] * TILE
             store(at, load(at) + mass * load(shares + arc * TILE))
+            arc += 1
     store(scratch.total, total)
 
 
 @kernel
-def _find_supply(scratch: Scratch, target: Batch, weights: ShortReals) -> None:
-    kind, size, mass, supply = scratch.support.kind, target.size, target.mass, scratch.supply
-    for row in range(0, scratch.support.rows, SPARE_ROWS):
-        first, second = mass + kind[row] * size, mass + kind[row + 1] * size
-        third, fourth = mass + kind[row + 2] * size, mass + kind[row + 3] * size
+def _find_supply(scratch: Scratch, support: Support, batch: Batch, weights: ShortReals, onward: ShortReals) -> None:
+    kind, width, mass, supply, count = support.kind, batch.width, batch.mass, scratch.supply, batch.count
+    for row in range(0, support.rows, BLOCK):
+        first, second, third, fourth = (
+            mass + kind[row],
+            mass + kind[row + 1],
+            mass + kind[row + 2],
+            mass + kind[row + 3],
+        )
         a = b = c = d = zeros(mass)
-        for node in range(target.count):
-            weight = load(weights + node * TILE)
-            a, b = a + first[node] * weight, b + second[node] * weight
-            c, d = c + third[node] * weight, d + fourth[node] * weight
+        for line in range(2 * BLOCK):
+            prefetch(onward + (2 * row + line) * TILE)
+        for node in range(count):
+            weight, at = load(weights + node * TILE), node * width
+            a, b = a + first[at] * weight, b + second[at] * weight
+            c, d = c + third[at] * weight, d + fourth[at] * weight
         store(supply + row * TILE, a)
         store(supply + (row + 1) * TILE, b)
         store(supply + (row + 2) * TILE, c)
@@ -47,112 +53,97 @@ def _find_supply(scratch: Scratch, target: Batch, weights: ShortReals) -> None:
 
 
 @kernel
-def _step_duals(scratch: Scratch, target: Batch, duals: ShortReals, pessimism: float) -> None:
+def _step_duals(
+    scratch: Scratch, support: Support, ceiling: Reals, duals: ShortReals, steps: Steps, onward: ShortReals
+) -> None:
     """Leaves the look-ahead duals in `scratch.dual`, and what the imbalance costs in `scratch.cost`."""
-    kind, ceiling, loads, supply = scratch.support.kind, target.stage.ceiling, scratch.load, scratch.supply
-    ahead, cost, onward = scratch.dual, zeros(duals), scratch.onward
-    for row in range(scratch.support.rows):
+    kind, loads, supply, ahead, cost = support.kind, scratch.load, scratch.supply, scratch.dual, zeros(duals)
+    step, look_ahead, pessimism = steps.dual, steps.look_ahead, steps.pessimism
+    small_price, small_mass = steps.small_price, steps.small_mass * load(scratch.total) + 1e-12
+    for row in range(support.rows):
         at, most = row * TILE, ceiling[kind[row]]
         needed, offered, dual = load(loads + at), load(supply + at), load(duals + at)
-        push = (dual + tuning.SMALL_PRICE) * (needed - offered) / (needed + offered + tuning.SMALL_MASS)
-        dual = at_most(at_least(dual + tuning.DUAL_STEP * push, 0.0), most)
-        later = at_most(at_least(dual + tuning.LOOK_AHEAD * push, 0.0), most)
+        push = (dual + small_price) * (needed - offered) / (needed + offered + small_mass)
+        dual = at_most(at_least(dual + step * push, 0.0), most)
+        later = at_most(at_least(dual + look_ahead * push, 0.0), most)
         store(duals + at, dual)
-        prefetch(duals + (at + onward))
+        prefetch(onward + at)
         store(ahead + at, later)
         cost = cost + (dual + pessimism * (later - dual)) * (needed - offered)
     store(scratch.cost, cost)
 
 
 @kernel
-def _step_shares(scratch: Scratch, shares: ShortReals) -> None:
-    """Replaces each state's mass in `scratch.belief` by its price."""
-    support, dual, belief = scratch.support, scratch.dual, scratch.belief
-    state, arc_start, arc_row = support.state, support.arc_start, support.arc_row
-    onward = scratch.onward
+def _step_shares(scratch: Scratch, support: Support, shares: ShortReals, steps: Steps, onward: ShortReals) -> None:
+    """Replaces each source's mass in `scratch.belief` by its price."""
+    dual, belief, arc_start, arc_row = scratch.dual, scratch.belief, support.arc_start, support.arc_row
+    step, small_price, boost, least = steps.share, steps.small_price, steps.share_boost, steps.least_share
     for source in range(support.sources):
         first, end = arc_start[source], arc_start[source + 1]
         price = total = zeros(shares)
-        for arc in range(first, end):
+        arc = first
+        prefetch(onward + source * TILE)
+        while arc < end:
             share = load(shares + arc * TILE)
-            prefetch(shares + (arc * TILE + onward))
             price, total = price + share * load(dual + arc_row[arc] * TILE), total + share
-        store(belief + state[source] * TILE, price)
+            arc += 1
+        store(belief + source * TILE, price)
         # The step keeps the sum, but for the floors; this pulls it back to 1 without a further pass.
-        keep, rate = 2.0 - total, tuning.SHARE_STEP / (price + tuning.SMALL_PRICE)
-        for arc in range(first, end):
-            factor = at_least(keep + rate * (price - load(dual + arc_row[arc] * TILE)), 0.3)
-            store(shares + arc * TILE, at_least(load(shares + arc * TILE) * factor, tuning.LEAST_SHARE))
+        rate = step / (price + small_price)
+        keep, arc = 2.0 - total + rate * price, first
+        while arc < end:
+            share, factor = load(shares + arc * TILE), keep - rate * load(dual + arc_row[arc] * TILE)
+            store(shares + arc * TILE, at_least(at_least(share * factor, (share + boost) * factor - boost), least))
+            arc += 1
 
 
 @kernel
-def _find_worth(scratch: Scratch, target: Batch) -> None:
-    """What each of the target's landings is worth at the duals."""
-    kind, size, dual, worth, rows = scratch.support.kind, target.size, scratch.dual, scratch.worth, scratch.support.rows
-    for node in range(0, target.count, 8):
-        mass = target.mass + node
-        a = b = c = d = e = f = g = h = zeros(mass)
-        for row in range(rows):
-            price, at = load(dual + row * TILE), mass + kind[row] * size
-            a, b, c, d = a + at[0] * price, b + at[1] * price, c + at[2] * price, d + at[3] * price
-            e, f, g, h = e + at[4] * price, f + at[5] * price, g + at[6] * price, h + at[7] * price
-        for offset, total in enumerate((a, b, c, d, e, f, g, h)):
-            store(worth + (node + offset) * TILE, total)
+def _find_worth(scratch: Scratch, support: Support, batch: Batch) -> None:
+    """What each landing is worth at the duals. The last block reads on past the batch, and nothing listens."""
+    kind, width, dual, worth = support.kind, batch.width, scratch.dual, scratch.worth
+    for node in range(0, batch.count, BLOCK):
+        first = batch.mass + node * width
+        second, third, fourth = first + width, first + 2 * width, first + 3 * width
+        a = b = c = d = zeros(first)
+        for row in range(support.rows):
+            price, at = load(dual + row * TILE), kind[row]
+            a, b, c, d = a + first[at] * price, b + second[at] * price, c + third[at] * price, d + fourth[at] * price
+        store(worth + node * TILE, a)
+        store(worth + (node + 1) * TILE, b)
+        store(worth + (node + 2) * TILE, c)
+        store(worth + (node + 3) * TILE, d)
 
 
 @kernel
-def _step_weights(scratch: Scratch, target: Batch, weights: ShortReals) -> None:
-    """Adds the parts to `scratch.cost`, and replaces each landing's worth by the traffic that it gets."""
-    worth, prices, total, share = scratch.worth, target.price, load(scratch.total), load(scratch.share)
+def _step_weights(scratch: Scratch, batch: Batch, weights: ShortReals, steps: Steps) -> None:
+    """Adds the parts to `scratch.cost`."""
+    trade, small_price = steps.trade, steps.small_price
+    worth, prices, total = scratch.worth, batch.price, load(scratch.total)
     paid = got = bought = zeros(weights)
-    for node in range(target.count):
+    for node in range(batch.count):
         weight = load(weights + node * TILE)
         bought = bought + weight
         paid, got = paid + weight * prices[node], got + weight * load(worth + node * TILE)
     store(scratch.cost, load(scratch.cost) + paid)
     # Trading one landing for a similar one changes little, so it can go faster than changing the total.
-    together = 1.0 + (tuning.TOTAL_STEP - tuning.TRADE_STEP) * (got - paid) / (paid + tuning.SMALL_PRICE * bought)
-    least = total * tuning.LEAST_WEIGHT + 1e-12
-    for node in range(target.count):
+    together = 1.0 + (steps.total - trade) * (got - paid) / (paid + small_price * bought)
+    boost, least = total * steps.weight_boost, total * steps.least_weight + 1e-12
+    for node in range(batch.count):
         weight, price = load(weights + node * TILE), prices[node]
-        factor = together + (load(worth + node * TILE) - price) * (tuning.TRADE_STEP / (price + tuning.SMALL_PRICE))
-        store(weights + node * TILE, at_least(weight * at_most(at_least(factor, 0.5), 1.5), least))
-        store(worth + node * TILE, weight * share)
-        prefetch(weights + (node * TILE + scratch.onward))
-    wipe(worth + target.count * TILE, target.size - target.count)
+        factor = together + (load(worth + node * TILE) - price) * (trade / (price + small_price))
+        factor = at_most(at_least(factor, 0.5), 1.5)
+        store(weights + node * TILE, at_least(weight * factor + boost * at_least(factor - 1.0, 0.0), least))
 
 
 @kernel
-def _tally(scratch: Scratch, target: Batch) -> None:
-    """Tells the target's nodes how much they were used, and at which duals."""
-    kind, size, dual, turned, traffic = scratch.support.kind, target.size, scratch.dual, scratch.turned, scratch.worth
-    lock(target.address + TALLY_LOCK)
-    for tile in range(0, size, TILE):
-        transpose(turned, traffic + tile * TILE)
-        arrivals, demand = load(target.arrivals + tile), target.demand + tile
-        for lane in range(TILE):
-            arrivals = arrivals + load(turned + lane * TILE)
-        store(target.arrivals + tile, arrivals)
-        for row in range(scratch.support.rows):
-            at, prices = demand + kind[row] * size, dual + row * TILE
-            even, odd = load(at), zeros(at)
-            for lane in range(0, TILE, 2):
-                even = even + prices[lane] * load(turned + lane * TILE)
-                odd = odd + prices[lane + 1] * load(turned + (lane + 1) * TILE)
-            store(at, even + odd)
-    unlock(target.address + TALLY_LOCK)
-
-
-@kernel
-def step_covers(scratch: Scratch, target: Batch, covers: ShortReals, pessimism: float) -> None:
-    """Reads `scratch.belief` and `scratch.share`, each lane's traffic. Leaves the states' prices and `scratch.cost`."""
-    duals = covers + target.count * TILE
-    shares = duals + scratch.support.rows * TILE
-    scratch.onward = cover_floats(scratch.support, target)
-    _find_load(scratch, shares)
-    _find_supply(scratch, target, covers)
-    _step_duals(scratch, target, duals, pessimism)
-    _step_shares(scratch, shares)
-    _find_worth(scratch, target)
-    _step_weights(scratch, target, covers)
-    _tally(scratch, target)
+def step_covers(
+    scratch: Scratch, support: Support, batch: Batch, covers: ShortReals, steps: Steps, onward: ShortReals
+) -> None:
+    """Turns `scratch.belief` into prices, and leaves `scratch.dual` and `scratch.cost`. Fetches `onward` meanwhile."""
+    duals, rows = covers + batch.count * TILE, support.rows * TILE
+    _find_load(scratch, support, duals + rows)
+    _find_supply(scratch, support, batch, covers, onward)
+    _step_duals(scratch, support, batch.stage.ceiling, duals, steps, onward + 2 * rows)
+    _step_shares(scratch, support, duals + rows, steps, onward + 3 * rows)
+    _find_worth(scratch, support, batch)
+    _step_weights(scratch, batch, covers, steps)

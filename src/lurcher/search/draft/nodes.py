@@ -6,129 +6,227 @@ taken against a soft best reply of his, which also says how much traffic each no
 
 from __future__ import annotations
 
-import math
-
 from lurcher.native.kernels import kernel
-from lurcher.native.machine import lock, unlock
+from lurcher.native.loops import short_add_scaled, short_clear, short_copy, short_padded
+from lurcher.native.machine import prefetch
 from lurcher.native.records import ShortReals
-from lurcher.native.vectors import at_least, at_most, load, store, zeros
+from lurcher.native.vectors import at_least, lane_min, lane_sum, load, store, where_below, zeros
 from lurcher.search.draft import tuning
-from lurcher.search.draft.covers import step_covers
-from lurcher.search.records.draft import TALLY_LOCK, TILE, Batch, Draft, Scratch, cover_floats, open_support, wipe
+from lurcher.search.draft.tiles import step_tile
+from lurcher.search.records.draft import TILE, Batch, Draft, Exit, Scratch, Steps, cover_vectors, fetch
 from lurcher.search.records.nodes import Branch
 
 
 @kernel
-def _carry(scratch: Scratch, batch: Batch, tile: int, branch: Branch) -> None:
-    channel, going, belief, mass, size = branch.channel, scratch.going, scratch.belief, batch.mass + tile, batch.size
-    kinds, states, chances = channel.kinds, channel.states, channel.chances
-    for index in range(channel.count):
-        going[kinds[index]] = 1.0
-        store(belief + states[index] * TILE, zeros(belief))
-    for index in range(branch.blocked_count):
-        going[branch.blocked[index]] = 0.0
-    for index in range(channel.count):
-        at, kind = belief + states[index] * TILE, kinds[index]
-        store(at, load(at) + (going[kind] * chances[index]) * load(mass + kind * size))
-
-
-@kernel
-def _pull(scratch: Scratch, branch: Branch, chance: ShortReals, discount: float) -> None:
-    channel, going, prices, slope, weight = branch.channel, scratch.going, scratch.belief, scratch.slope, load(chance)
-    kinds, states, chances = channel.kinds, channel.states, channel.chances
-    weight = weight * discount
-    for index in range(channel.count):
-        at, passing = slope + kinds[index] * TILE, going[kinds[index]] * chances[index]
-        store(at, load(at) + passing * weight * load(prices + states[index] * TILE))
-
-
-@kernel
-def _value_moves(scratch: Scratch, draft: Draft, batch: Batch, tile: int) -> None:
-    """Steps all of a tile's covers. Leaves in `scratch.slope` what mass on each kind costs the nodes."""
-    stage, slope = batch.stage, scratch.slope
-    covers = batch.covers + tile // TILE * batch.tile_floats
-    wipe(slope, stage.kinds)
+def _value_moves(scratch: Scratch, draft: Draft, batch: Batch, node: int) -> None:
+    stage, mass, value = batch.stage, batch.mass + node * batch.width, scratch.value
+    lanes, cost = batch.lane + node * stage.branch_count, draft.cost
+    store(value + (short_padded(stage.move_count) - TILE), zeros(value) - 1e3)
     for number in range(stage.move_count):
-        move, at = stage.moves[number], tile * stage.move_count + number * TILE
-        chance, value = load(batch.chance + at), zeros(slope)
+        move, paid, onward = stage.moves[number], 0.0, 0.0
         for index in range(move.paying_count):
-            kind, reward = move.paying[index], move.rewards[index]
-            value = value + reward * load(batch.mass + (kind * batch.size + tile))
-            store(slope + kind * TILE, load(slope + kind * TILE) + reward * chance)
-        store(scratch.share, chance * (stage.discount * batch.waited) * load(batch.visits + tile))
+            paid += move.rewards[index] * mass[move.paying[index]]
         for index in range(move.first_branch, move.end_branch):
-            branch = stage.branches[index]
-            target = draft.batches[branch.target.number]
-            open_support(scratch.support, branch)
-            _carry(scratch, batch, tile, branch)
-            step_covers(scratch, target, covers, draft.pessimism)
-            _pull(scratch, branch, batch.chance + at, stage.discount)
-            value = value + stage.discount * load(scratch.cost)
-            covers = covers + cover_floats(scratch.support, target)
-        store(batch.value + at, value)
+            onward += cost[lanes[index]]
+        value[number] = paid + stage.discount * onward
 
 
 @kernel
-def _step_reply(draft: Draft, batch: Batch, tile: int, liking: ShortReals) -> None:
-    """Moves his chances towards a softmax of the moves' values, and the prices towards what they earn."""
-    moves = batch.stage.move_count
-    chances, values = batch.chance + tile * moves, batch.value + tile * moves
-    top = earned = total = zeros(values)
-    for at in range(0, moves * TILE, TILE):
-        top, earned = at_least(load(values + at), top), earned + load(chances + at) * load(values + at)
-    slope = draft.sharpness / 16 / (top + 1e-3)
-    for at in range(0, moves * TILE, TILE):
-        power = at_least(1.0 + slope * (load(values + at) - top), 0.3)
+def _step_reply(scratch: Scratch, steps: Steps, batch: Batch, node: int) -> float:
+    """Returns the price that his reply makes."""
+    moves, values = short_padded(batch.stage.move_count), scratch.value
+    chances, likings = batch.chance + node * moves, batch.liking + node * moves
+    tops = earnings = total = none = zeros(values)
+    for at in range(0, moves, TILE):
+        tops, earnings = at_least(load(values + at), tops), earnings + load(chances + at) * load(values + at)
+    top, earned, highest = -lane_min(none - tops), lane_sum(earnings), none - 1e30
+    for at in range(0, moves, TILE):
+        slack = (top - load(values + at)) * (1 / (top + 1e-3))
+        liking = (1 - steps.forgetting) * load(likings + at) - steps.learning * slack
+        store(likings + at, liking)
+        store(values + at, slack)
+        highest = at_least(liking, highest)
+    best = -lane_min(none - highest)
+    for at in range(0, moves, TILE):
+        liking, slack = at_least(load(likings + at) - best, -steps.deepest_dislike), load(values + at)
+        power, near = 1.0 + (steps.sharpness * slack - liking) * (1 / 16), 1.0 + steps.nearness * slack
         for _ in range(4):  # (1 + x / 16) ** 16 stands in for exp(x)
             power = power * power
-        store(liking + at, power + tuning.LEAST_CHANCE)
-        total = total + power + tuning.LEAST_CHANCE
-    for at in range(0, moves * TILE, TILE):
-        store(chances + at, load(chances + at) + tuning.CHANCE_STEP * (load(liking + at) / total - load(chances + at)))
-    if draft.stride:  # while the landings are held still, so are their prices
-        store(batch.price + tile, at_least(earned + draft.pessimism * (top - earned), 0.0))
+        chance = where_below(slack, none + 100.0, 1.0 / power + steps.least_chance / (near * near), none)
+        store(likings + at, liking)
+        store(values + at, chance)
+        total = total + chance
+    scale = 1 / lane_sum(total)
+    for at in range(0, moves, TILE):
+        store(chances + at, load(chances + at) + steps.chance * (load(values + at) * scale - load(chances + at)))
+    price = earned + steps.wariness * (top - earned)
+    return price if price > 0 else 0.0
 
 
 @kernel
-def _step_masses(scratch: Scratch, draft: Draft, batch: Batch, tile: int) -> None:
-    kinds, size, total = batch.stage.kinds, batch.size, zeros(batch.mass)
-    mass, mean, demand, moved = batch.mass + tile, batch.mean + tile, batch.demand + tile, scratch.slope
-    lock(batch.address + TALLY_LOCK)
-    arrivals, visits = load(batch.arrivals + tile) + 1e-25, load(batch.visits + tile)
-    per_arrival = 1.0 / arrivals
-    for kind in range(kinds):
-        wanted, cost = load(demand + kind * size) * per_arrival, load(scratch.slope + kind * TILE)
-        factor = 1.0 + draft.stride * (wanted - cost) / (wanted + cost + tuning.SMALL_PRICE)
-        grown = at_least(load(mass + kind * size) * factor, tuning.LEAST_MASS)
-        store(moved + kind * TILE, grown)
-        store(demand + kind * size, zeros(demand))
+def _send_traffic(draft: Draft, batch: Batch, node: int) -> None:
+    """Also fetches the prices that the node's slope will need."""
+    stage, chances = batch.stage, batch.chance + node * short_padded(batch.stage.move_count)
+    first, traffic = node * stage.branch_count, stage.discount * batch.visits[node]
+    for number in range(stage.move_count):
+        move, chance = stage.moves[number], chances[number]
+        for index in range(move.first_branch, move.end_branch):
+            draft.traffic[batch.lane[first + index]] = chance * traffic
+            if chance * stage.move_count > draft.steps.heard:
+                fetch(draft.prices + batch.prices_at[first + index] * TILE, batch.exits[index].width)
+
+
+@kernel
+def _pull(scratch: Scratch, branch: Branch, way: Exit, prices: ShortReals, weight: float) -> None:
+    """Adds to `scratch.slope` what the cover for a branch charges for mass of each kind."""
+    slope, saved = scratch.slope, scratch.going
+    for at in range(branch.blocked_count):
+        saved[at] = slope[branch.blocked[at]]
+    if way.is_plain:
+        short_add_scaled(slope, weight, prices, way.width)
+    else:
+        channel, source_of_state = branch.channel, way.support.source_of_state
+        kinds, states, chances = channel.kinds, channel.states, channel.chances
+        for at in range(channel.count):
+            slope[kinds[at]] += weight * chances[at] * prices[source_of_state[states[at]]]
+    for at in range(branch.blocked_count):
+        slope[branch.blocked[at]] = saved[at]
+
+
+@kernel
+def _find_slope(scratch: Scratch, draft: Draft, batch: Batch, node: int) -> None:
+    stage, slope, heard = batch.stage, scratch.slope, 0.0
+    prices_at, chances = (
+        batch.prices_at + node * stage.branch_count,
+        batch.chance + node * short_padded(stage.move_count),
+    )
+    short_clear(slope, batch.width)
+    for number in range(stage.move_count):
+        move, chance = stage.moves[number], chances[number]
+        if chance * stage.move_count > draft.steps.heard:
+            heard += chance
+            for index in range(move.paying_count):
+                slope[move.paying[index]] += chance * move.rewards[index]
+            for index in range(move.first_branch, move.end_branch):
+                prices = draft.prices + prices_at[index] * TILE
+                _pull(scratch, stage.branches[index], batch.exits[index], prices, chance * stage.discount)
+    for at in range(0, batch.width, TILE):
+        store(slope + at, load(slope + at) * (1 / heard))
+
+
+@kernel
+def _arrivals(scratch: Scratch, batch: Batch, node: int) -> float:
+    return lane_sum(load(scratch.tally + node * (TILE + batch.width))) + 1e-25
+
+
+@kernel
+def _step_mass(scratch: Scratch, batch: Batch, node: int, steps: Steps) -> None:
+    first, per_arrival = node * batch.width, 1 / _arrivals(scratch, batch, node)
+    mass, mean, trends, moved = batch.mass + first, batch.mean + first, batch.trend + first, scratch.slope
+    demand = scratch.tally + (first + (node + 1) * TILE)
+    none = total = zeros(mass)
+    for at in range(0, batch.width, TILE):
+        wanted, cost, before = load(demand + at) * per_arrival, load(scratch.slope + at), load(mass + at)
+        gradient, trend = (wanted - cost) / (wanted + cost + steps.small_cost), load(trends + at)
+        store(trends + at, trend + steps.trend * (gradient - trend))
+        factor = at_least(1.0 + steps.stride * (trend + steps.haste * (gradient - trend)), 0.3)
+        grown = where_below(none, before, at_least(before * factor, tuning.LEAST_MASS), none)  # the padding stays 0
+        store(moved + at, grown)
         total = total + grown
-    store(batch.arrivals + tile, zeros(demand))
-    unlock(batch.address + TALLY_LOCK)
-    if batch.stage.number:
-        visits = at_most(visits + tuning.VISITS_STEP * (arrivals * (1 / batch.waited) - visits), tuning.MOST_VISITS)
-        store(batch.visits + tile, visits + tuning.LEAST_VISITS * load(batch.portion + tile))
-    scale = 1.0 / total
-    for kind in range(kinds):
-        grown, average = load(moved + kind * TILE) * scale, load(mean + kind * size)
-        average = average + tuning.MEAN_STEP * (grown - average)
-        store(mass + kind * size, grown + tuning.TETHER * (average - grown))
-        store(mean + kind * size, average)
+    scale = 1 / lane_sum(total)
+    for at in range(0, batch.width, TILE):
+        grown, average = load(moved + at) * scale, load(mean + at)
+        average = average + steps.mean * (grown - average)
+        store(mass + at, grown + steps.tether * (average - grown))
+        store(mean + at, average)
+
+
+@kernel
+def _step_nodes(scratch: Scratch, draft: Draft, batch: Batch) -> float:
+    """Returns their traffic."""
+    traffic = 0.0
+    for cover in range(batch.count * batch.stage.branch_count):
+        prefetch(draft.cost + batch.lane[cover])
+        prefetch(draft.traffic + batch.lane[cover])
+    for node in range(batch.count):
+        fetch(batch.mean + node * batch.width, batch.width)
+        fetch(batch.trend + node * batch.width, batch.width)
+        _value_moves(scratch, draft, batch, node)
+        price, visits = _step_reply(scratch, draft.steps, batch, node), batch.visits[node]
+        if draft.steps.stride:  # while the landings are held still, so are their prices
+            batch.price[node] = price
+        if batch.stage.number:
+            visits = _arrivals(scratch, batch, node)
+            visits = (visits if visits < tuning.MOST_VISITS else tuning.MOST_VISITS) + tuning.LEAST_VISITS / batch.count
+        batch.visits[node], traffic = visits, traffic + visits
+        _send_traffic(draft, batch, node)
+    for node in range(batch.count if draft.steps.stride else 0):
+        _find_slope(scratch, draft, batch, node)
+        _step_mass(scratch, batch, node, draft.steps)
+    return traffic
+
+
+@kernel
+def _step_tiles(scratch: Scratch, draft: Draft, batch: Batch, is_idle: int) -> float:
+    """Returns the effort that it took."""
+    effort, number = 0.0, -1
+    for following in range(batch.first_tile, batch.end_tile + 1):
+        if following == batch.end_tile or draft.tiles[following].is_idle == is_idle:
+            if number >= 0:
+                step_tile(scratch, draft, batch, number, following)
+                support = draft.tiles[number].support
+                effort += 8.0 * cover_vectors(support, batch.count) + 1.2 * batch.count * support.rows
+            number = following
+    return effort
+
+
+@kernel
+def _find_idle_tiles(draft: Draft, batch: Batch) -> None:
+    total = zeros(draft.traffic)
+    for number in range(batch.first_tile, batch.end_tile):
+        total = total + load(draft.traffic + number * TILE)
+    least = draft.steps.idle * lane_sum(total) / (batch.end_tile - batch.first_tile)
+    for number in range(batch.first_tile, batch.end_tile):
+        draft.tiles[number].is_idle = lane_sum(load(draft.traffic + number * TILE)) < least
+
+
+@kernel
+def _fetch_nodes(batch: Batch) -> None:
+    """The draft is far larger than any cache, and a step would otherwise wait for each of these in turn."""
+    stage, moves = batch.stage, batch.count * short_padded(batch.stage.move_count)
+    fetch(batch.mass, batch.count * batch.width)
+    fetch(ShortReals(batch.lane.address), batch.count * stage.branch_count)
+    fetch(ShortReals(batch.prices_at.address), batch.count * stage.branch_count)
+    fetch(batch.chance, moves)
+    fetch(batch.liking, moves)
+    fetch(ShortReals(stage.ceiling.address), 2 * stage.kinds)
+    fetch(ShortReals(batch.exits.address), 6 * stage.branch_count)
+    for number in range(stage.move_count):
+        prefetch(stage.moves[number].paying)
+        prefetch(stage.moves[number].rewards)
+    for index in range(stage.branch_count):
+        prefetch(stage.branches[index].blocked)
 
 
 @kernel
 def step_batch(scratch: Scratch, draft: Draft, batch: Batch) -> float:
     """Returns the effort that it took."""
-    batch.waited += 1
-    if batch.waited * batch.rate < 1:
-        return 50.0
-    for tile in range(0, batch.size, TILE):
-        _value_moves(scratch, draft, batch, tile)
-        _step_reply(draft, batch, tile, scratch.going)
-        _step_masses(scratch, draft, batch, tile)
-    traffic = 0.0
-    for node in range(batch.size):
-        traffic += batch.visits[node]
-    rate = math.sqrt(traffic * draft.count / tuning.BUSY)
-    batch.waited, batch.rate = 0, rate if rate > tuning.LEAST_RATE else tuning.LEAST_RATE
-    return 500 + batch.size / TILE * batch.tile_floats * (0.4 + 0.004 * batch.count)
+    batch.wait -= 1
+    if batch.wait > 0:
+        return 20.0
+    effort, length = 500 + batch.count * (150.0 + 25 * batch.stage.branch_count), batch.count * (TILE + batch.width)
+    _fetch_nodes(batch)
+    batch.idle_wait -= 1
+    if batch.idle_wait > 0:
+        short_copy(scratch.tally, batch.idle_tally, length)
+    else:
+        batch.idle_wait += draft.steps.idle_wait
+        short_clear(scratch.tally, length)
+        _find_idle_tiles(draft, batch)
+        effort += _step_tiles(scratch, draft, batch, 1)
+        short_copy(batch.idle_tally, scratch.tally, length)
+    effort += _step_tiles(scratch, draft, batch, 0)
+    steps = draft.steps
+    wait = (steps.busy / (_step_nodes(scratch, draft, batch) * draft.count)) ** steps.hurry
+    batch.wait += 1.0 if wait < 1 else wait if wait < steps.longest_wait else steps.longest_wait
+    return effort

@@ -1,36 +1,72 @@
-"""The tuned numbers of the draft, found on generated floor plans and a grid. None can make a bound wrong."""
+"""The tuned numbers of the draft, found on generated floor plans. None can make a bound wrong."""
 
-# Steps on the covers. Larger ones settle sooner, until they circle.
-DUAL_STEP, LOOK_AHEAD = 0.6, 2.6
-SHARE_STEP, TOTAL_STEP, TRADE_STEP = 0.42, 0.8, 12.0  # a share step near 1 is unstable
-SMALL_PRICE, SMALL_MASS = 0.033, 1e-4  # keep relative steps finite, and slow the steps of smaller values
-# Floors let what has fallen out of use come back, and waste that much.
-LEAST_SHARE, LEAST_WEIGHT, LEAST_MASS, LEAST_CHANCE, LEAST_VISITS = 1.3e-4, 5e-5, 1e-5, 1.1e-3, 1e-7
-
-# Steps on the nodes: how far each moves towards its new value. More follows faster, and averages less.
-CHANCE_STEP, VISITS_STEP, MEAN_STEP = 0.095, 0.8, 0.06
-TETHER = 0.026  # pulls a mass back to its mean, which damps and slows it
-MOST_VISITS = 2.0  # traffic grows without limit while covers buy too much
-BUSY, LEAST_RATE = 10.0, 0.125  # a batch with less than BUSY times the mean traffic skips turns: quicker, but staler
-# From the start of an epoch to its end. Optimism finds better landings, but a commit needs realistic prices.
-SHARPNESS, PESSIMISM, STRIDE = (110.0, 700.0), (0.35, 0.65), (0.55, 0.018)
+# One value, or those for the start, the middle and the end of an epoch. `benchmarks/tuning.py` finds them.
+STEPS: dict[str, tuple[float, ...]] = {
+    # The covers. Larger steps settle sooner, until they circle; a share step near 1 is unstable.
+    "dual": (0.865,),
+    "look_ahead": (2.11,),
+    "share": (0.354,),
+    "total": (1.15,),
+    "trade": (10.7,),
+    # These keep relative steps finite, and slow the steps of smaller values.
+    "small_price": (0.112,),
+    "small_mass": (4.4e-4,),
+    # Floors keep alive what has fallen out of use, and waste that much. It comes back as if it had its boost.
+    "least_share": (3.6e-4,),
+    "least_weight": (9.4e-5,),
+    "share_boost": (0.05,),
+    "weight_boost": (0.03,),
+    # How far costs lean towards the look-ahead. Optimism finds better landings, but a commit needs true prices.
+    "pessimism": (0.217, 0.531, 0.766),
+    # His reply: a softmax of the moves' slack, on top of likings that add it up and slowly forget it.
+    "sharpness": (43.8, 54.1, 368.0),
+    "learning": (1.37, 2.58, 2.85),
+    "forgetting": (0.03,),
+    "deepest_dislike": (9.0,),
+    "least_chance": (0.01,),  # of a move with no slack; `nearness` is how fast that floor falls with slack
+    "nearness": (26.0,),
+    "chance": (0.109,),
+    "wariness": (0.177, 0.432, 0.624),  # how far a price leans from what his reply earns towards his best move
+    # The landings. A change of gradient counts `haste` times, and the tether pulls back to the mean; both damp.
+    "stride": (0.282, 0.16, 0.01),
+    "small_cost": (0.133,),
+    "trend": (0.323,),
+    "haste": (1.86,),
+    "mean": (0.0946,),
+    "tether": (0.0705,),
+    "heard": (0.4,),  # of an even chance; rarer moves are left out of a slope, which is quicker and coarser
+    # A batch with less than `busy` times the mean traffic skips turns, by this power of the ratio.
+    "busy": (13.5,),
+    "hurry": (0.412,),
+    "longest_wait": (6.56,),
+    # A tile with less than this share of its batch's mean traffic is stepped only once in so many steps.
+    "idle": (0.6,),
+    "idle_wait": (5.0, 4.0, 2.0),
+}
 # A game of more rounds adds up more of each round's errors, and takes longer to settle. These are the powers of its
-# rounds, over the usual ones, by which its sharpness, its first stride and the length of its epochs grow.
-USUAL_ROUNDS, MOST_ROUNDS, SHARPER, FARTHER, LONGER = 20, 200, 0.7, 0.37, 0.5
-FIRST_NOISE, SPLIT_NOISE = 0.3, 0.7  # makes equal nodes drift apart, and spoils them for a while
+# rounds, over the usual ones, by which some steps and the length of its epochs grow.
+USUAL_ROUNDS, MOST_ROUNDS, LONGER = 20, 200, 0.5
+PATIENCE = {"sharpness": 0.7, "learning": 0.7, "stride": 0.37}
+
+LEAST_MASS, LEAST_VISITS = 6e-6, 1e-7
+MOST_VISITS = 2.0  # traffic grows without limit while covers buy too much
+NOISE = 0.1  # makes equal nodes drift apart; more spoils them for long
+FAVOUR = 0.26  # the power of its traffic by which a stage gets nodes
 
 # Commits
-HINTED_PARTS, HINTED_WEIGHT = 16, 0.05  # a cover LP starts from the heaviest parts; more save scans, and cost pivots
-JUMP = 1.005  # a price that rises by more has its dearest covers found again; less is safer and slower
-CORRECTING_ITERATIONS = 30  # more catch more underpriced nodes, and delay the bound
+ROUGH_GRAIN, ROUGH_WEIGHT = 1 / 256, 0.004  # of a rough cover; coarser ones store smaller, and more need an LP
+ROUGH_EXTRA = 6e-4  # its weights may be raised by n (n + 1) times this, for n up to 7
+JUMP = 1.05  # a price that rises by more has its dearest covers found again; less is safer and slower
+CORRECTING_ITERATIONS = 20  # more catch more underpriced nodes, and delay the bound
 SMALL_HEAP = 100e6  # bytes; in a larger one, a commit replaces the earlier landings instead of joining them
 CAUTION = 1.3  # on the time that a commit needs; one that misses the time limit is worth nothing
 
-# Epochs. Longer and larger ones give a better bound, later.
-FIRST_ITERATIONS, ITERATIONS, FEWEST_ITERATIONS = (220, 500), 800, 300
-SETTLING_ITERATIONS = 150  # for the covers of stored landings; fewer leave the next epoch a worse start
-FIRST_STEPS, FIRST_COMMIT = 4e9, 2e9  # effort; a large game starts smaller, to have a bound early
-GROWTH, LAST_GROWTHS = 2.0, (4.0, 3.0, 2.4, 2.0, 1.6, 1.3, 1.0)
+# Epochs, in the effort of stepping every tile that often. Longer and larger ones give a better bound, later.
+FIRST_ITERATIONS, ITERATIONS, FEWEST_ITERATIONS = (120, 400), 600, 200
+SETTLING_ITERATIONS = 80  # for the covers of stored landings; fewer leave the next epoch a worse start
+FIRST_STEPS, FIRST_COMMIT, FIRST_NODES = 2.5e9, 2e9, (2, 12)  # effort; a large game starts smaller, for an early bound
+GROWTH, LAST_GROWTH = 2.5, 8.0
+SORTINGS = (0.08, 0.25, 0.5, 0.75)  # how far into an epoch the covers are sorted by traffic again
 # The draft's share of all effort, which the walks lose: at first, and then by how it compared with the trials.
 FIRST_SHARE, LEADING_SHARES, CHASING_SHARE, LOSING_SHARE = 0.7, (0.55, 0.85), 0.25, 0.1
 SLICE = 5e6  # effort between two looks at the schedule; less shares more evenly, and holds the GIL more

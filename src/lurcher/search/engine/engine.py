@@ -14,6 +14,7 @@ from lurcher.native.arena import Arena
 from lurcher.native.heap import free_unmarked
 from lurcher.native.records import Record
 from lurcher.search.core.census import Census, mark
+from lurcher.search.draft.turns import take_turns
 from lurcher.search.engine import rescue, tasks, transfer
 from lurcher.search.engine.packing import Packer
 from lurcher.search.engine.workers import new_worker
@@ -183,4 +184,4 @@ def _addresses(arena: Arena, arrays: dict[str, Any]) -> int:
 
 
 def entry_points(resuming: bool) -> list[Any]:
-    return [tasks.perform, mark, free_unmarked, transfer.write_out, *[transfer.read_in] * resuming]
+    return [tasks.perform, take_turns, mark, free_unmarked, transfer.write_out, *[transfer.read_in] * resuming]

@@ -3,41 +3,26 @@
 from __future__ import annotations
 
 from lurcher.native.kernels import entry_point, kernel
-from lurcher.native.machine import lock, try_lock, unlock
-from lurcher.search.core.arithmetic import stopping
-from lurcher.search.draft import commit, growth, nodes
-from lurcher.search.records.draft import Batch, Draft
+from lurcher.native.machine import unlock
+from lurcher.search.draft import commit
+from lurcher.search.draft.turns import next_batch
+from lurcher.search.records.draft import Batch
 from lurcher.search.records.worker import Worker
 from lurcher.search.walks import seeds, walks
 
-ROOTS, RANDOM_WALK, SELF_PLAY, TRIAL = range(4)
+ROOTS, RANDOM_WALK, SELF_PLAY, TRIAL, GUIDED_PLAY = range(5)
 # These go round the draft's batches, shared among all the threads that are in them.
-MEASURE, FILL, STEP, PLANT, FIND_COVERS, CORRECT_GUESSES, RESET_PRICES, LOWER_PRICES, PUBLISH = range(4, 13)
-
-
-@kernel
-def _next_batch(draft: Draft, last_turn: int) -> Batch:
-    """The next in turn, or nothing once that many turns have been taken."""
-    lock(draft.address)
-    turn = draft.turn
-    draft.turn += turn < last_turn
-    unlock(draft.address)
-    return draft.batches[turn % draft.count] if turn < last_turn else Batch(0)
+PLANT, TAKE_COVERS, REFINE_COVERS, CORRECT_GUESSES, RESET_PRICES, LOWER_PRICES, PUBLISH = range(5, 12)
 
 
 @kernel
 def _visit(worker: Worker, batch: Batch, task: int) -> None:
-    scratch, draft = worker.scratch, worker.search.draft
-    if task == MEASURE:
-        growth.measure(scratch, draft, batch)
-    elif task == FILL:
-        growth.fill_covers(scratch, draft, batch)
-    elif task == STEP:
-        worker.work += nodes.step_batch(scratch, draft, batch)
-    elif task == PLANT:
+    if task == PLANT:
         commit.plant(worker, batch)
-    elif task == FIND_COVERS:
-        commit.find_covers(worker, batch)
+    elif task == TAKE_COVERS:
+        commit.take_covers(worker, batch)
+    elif task == REFINE_COVERS:
+        commit.refine_covers(worker, batch)
     elif task == CORRECT_GUESSES:
         commit.correct_guesses(worker, batch)
     elif task == RESET_PRICES:
@@ -57,13 +42,13 @@ def perform(worker_address: int, task: int, first: float, second: float) -> None
         seeds.plant_random_walk(worker, worker.search.stages, int(first), worker.search.nodes)
     elif task == SELF_PLAY:
         walks.self_play(worker, first, second)
+    elif task == GUIDED_PLAY:
+        walks.guided_play(worker, first)
     elif task == TRIAL:
         walks.trial(worker, first, second)
     else:
-        while not stopping(worker):
-            batch = _next_batch(worker.search.draft, int(first))
-            if not batch.address:
-                break
-            if try_lock(batch.address):  # it fails only where a slow thread has been lapped
-                _visit(worker, batch, task)
-                unlock(batch.address)
+        batch = next_batch(worker, int(first))
+        while batch.address:
+            _visit(worker, batch, task)
+            unlock(batch.address)
+            batch = next_batch(worker, int(first))

@@ -8,7 +8,7 @@ from lurcher.search.core.arithmetic import carry
 from lurcher.search.core.census import Census
 from lurcher.search.core.node_sets import offer_node
 from lurcher.search.lower.plans import add_choice, new_plan
-from lurcher.search.records.nodes import Cover, Node, PackedStages
+from lurcher.search.records.nodes import Cover, Node, PackedStages, is_packable, option_of, set_route, share_of
 from lurcher.search.records.worker import Worker
 from lurcher.search.upper.covers import new_cover, shortfall
 from lurcher.search.upper.landings import new_landing
@@ -68,14 +68,11 @@ def _write_plan(flat: FlatPlans, number: int, plan: Node) -> None:
 
 @kernel
 def _write_cover(flat: FlatLandings, number: int, cover: Cover) -> None:
-    route_at, part_at, shared = flat.route_start[number], flat.part_start[number], 0
+    route_at, part_at = flat.route_start[number], flat.part_start[number]
     routes, parts = (cover.route_count, cover.part_count) if cover.address else (0, 0)
     flat.route_start[number + 1], flat.part_start[number + 1] = route_at + routes, part_at + parts
     for index in range(routes):
-        code = cover.routes[index]
-        flat.option[route_at + index] = code if code >= 0 else ~code
-        flat.share[route_at + index] = 1.0 if code >= 0 else cover.shares[shared]
-        shared += code < 0
+        flat.option[route_at + index], flat.share[route_at + index] = option_of(cover, index), share_of(cover, index)
     for index in range(parts):
         part = cover.parts[index]
         flat.part_node[part_at + index], flat.part_mirror[part_at + index] = part.node.mark - 1, part.mirror
@@ -120,18 +117,13 @@ def _read_plans(worker: Worker, census: Census, flat: FlatPlans, stages: PackedS
 
 @kernel
 def _read_cover(worker: Worker, census: Census, flat: FlatLandings, number: int) -> Cover:
-    route_at, part_at, shared = flat.route_start[number], flat.part_start[number], 0
-    routes = flat.route_start[number + 1] - route_at
+    route_at, part_at = flat.route_start[number], flat.part_start[number]
+    routes, is_packed = flat.route_start[number + 1] - route_at, True
+    for at in range(route_at, route_at + routes):
+        is_packed &= is_packable(flat.option[at], flat.share[at])
+    cover = new_cover(worker, flat.part_start[number + 1] - part_at, routes, is_packed)
     for index in range(routes):
-        shared += flat.share[route_at + index] != 1
-    cover = new_cover(worker, flat.part_start[number + 1] - part_at, routes, shared)
-    shared = 0
-    for index in range(routes):
-        option, share = flat.option[route_at + index], flat.share[route_at + index]
-        cover.routes[index] = option if share == 1 else ~option
-        if share != 1:
-            cover.shares[shared] = share
-            shared += 1
+        set_route(cover, index, flat.option[route_at + index], flat.share[route_at + index])
     for index in range(cover.part_count):
         part = cover.parts[index]
         part.node, part.mirror = census.landings[flat.part_node[part_at + index]], flat.part_mirror[part_at + index]

@@ -1,48 +1,131 @@
-"""The records of the draft.
+"""The records of the draft. Everything is in single precision.
 
-Everything is in single precision, with one node in each lane of a vector; a *tile* is 16 nodes of one stage.
+Each node has a cover for each branch of its stage. All covers that lead to one stage are the same LP but for their
+beliefs, so they are kept there, one in each *lane* of a vector. A *tile* is 16 of them.
 """
 
 from __future__ import annotations
 
 from lurcher.native.kernels import kernel
-from lurcher.native.records import Ints, Record, Rows, ShortReals
+from lurcher.native.machine import prefetch
+from lurcher.native.records import Ints, Record, Rows, ShortInts, ShortReals
 from lurcher.native.vectors import SHORT_LANES, store, zeros
-from lurcher.search.records.nodes import Branch, Channel, Nodes, PackedStage
+from lurcher.search.records.nodes import Channel, Nodes, PackedStage
 
 TILE = SHORT_LANES
-SPARE_ROWS = 4  # products are made four rows at a time
+BLOCK = 4  # products are made this many rows or nodes at a time
+
+
+class Support(Record):
+    """The states that some branches can lead to, and the options and kinds that these have."""
+
+    is_whole: int  # then the sources are the states, and the rows are the kinds
+    sources: int
+    state: ShortInts
+    source_of_state: ShortInts
+    arc_start: ShortInts
+    arc_row: ShortInts
+    rows: int
+    kind: ShortInts  # per row, and up to a whole block
+
+
+class Lane(Record):
+    mass: ShortReals  # of the node that the cover is for; nothing in a spare lane
+    channel: Channel  # these three are copied from the branch, to save a fetch
+    blocked: Ints
+    blocked_count: int
+    is_plain: int  # whether the branch leaves each kind's mass on the source of the same number, or blocks it
+
+
+class Lanes(Rows[Lane]): ...
+
+
+class Tile(Record):
+    support: Support
+    covers: ShortReals  # weights, then duals, then shares; all by [row, lane]
+    prices: ShortReals  # by [lane, source], up to a whole vector
+    is_idle: int  # whether it has so little of the batch's traffic that it sits out most steps
+
+
+class Tiles(Rows[Tile]): ...
+
+
+class Exit(Record):
+    """What a node needs to know of a branch, to read the prices of its cover."""
+
+    support: Support
+    width: int  # of those prices
+    is_plain: int
+
+
+class Exits(Rows[Exit]): ...
 
 
 class Batch(Record):
-    """The draft's nodes at one stage."""
+    """The draft's nodes at one stage, and the tiles that lead to them."""
 
     lock: int  # held while a thread visits it
-    tally_lock: int  # guards `demand` and `arrivals`
     stage: PackedStage
     count: int  # of its nodes
-    size: int  # whole tiles; the lanes past `count` compute, but nothing listens to them
-    rate: float  # the share of its turns in which it is stepped
-    waited: int  # turns since its last step
-    mass: ShortReals  # by [kind, node], with one spare kind
+    width: int  # of a node's masses: its kinds, up to a whole vector
+    first_tile: int
+    end_tile: int
+    wait: float  # turns until its next step
+    idle_wait: float  # steps until the idle tiles' next
+    idle_tally: ShortReals  # their part of `Scratch.tally`
+    mass: ShortReals  # by [node, kind]
     mean: ShortReals  # the recent average of `mass`
-    demand: ShortReals  # by [kind, node]: the prices that the node's users put on its mass, summed over arrivals
-    arrivals: ShortReals  # per node, since the last visit
     visits: ShortReals  # per node: how much of the game's value passes through it
     price: ShortReals
-    chance: ShortReals  # by [tile, move, lane]: his soft best reply
-    value: ShortReals  # by [tile, move, lane]
-    covers: ShortReals  # for each tile and branch: weights, then duals, then shares; all by [row, lane]
-    tile_floats: int  # the length of one tile's covers
-    parent: Ints  # per node: which node of the smaller draft it came from
-    portion: ShortReals  # per node: its part of that node
+    trend: ShortReals  # by [node, kind]: the recent average of the mass's gradient
+    liking: ShortReals  # by [node, move], up to a whole vector: the logarithm of his settled reply
+    chance: ShortReals  # likewise: his reply now
+    exits: Exits  # per branch
+    lane: ShortInts  # by [node, branch]: where its cover is
+    prices_at: ShortInts  # likewise, in vectors
+    parent: ShortInts  # per node: which node of the smaller draft it came from
+    copies: ShortInts  # per node: how many came from that one
     nodes: Nodes  # made from it by a commit
 
 
-TALLY_LOCK, _ = Batch.FIELDS["tally_lock"]  # its offset
-
-
 class Batches(Rows[Batch]): ...
+
+
+class Steps(Record):
+    """The numbers of `tuning.STEPS` as they now stand."""
+
+    dual: float
+    look_ahead: float
+    share: float
+    total: float
+    trade: float
+    small_price: float
+    small_mass: float
+    least_share: float
+    least_weight: float
+    share_boost: float
+    weight_boost: float
+    pessimism: float
+    sharpness: float
+    learning: float
+    forgetting: float
+    deepest_dislike: float
+    least_chance: float
+    nearness: float
+    chance: float
+    wariness: float
+    stride: float
+    small_cost: float
+    trend: float
+    haste: float
+    mean: float
+    heard: float
+    tether: float
+    busy: float
+    hurry: float
+    longest_wait: float
+    idle: float
+    idle_wait: float
 
 
 class Draft(Record):
@@ -50,42 +133,39 @@ class Draft(Record):
     turn: int  # the threads take batches in turn
     count: int
     batches: Batches  # by stage number
-    former: Batches  # the smaller draft, while growing
-    sharpness: float  # of his soft best reply
-    pessimism: float  # how far prices lean towards his best reply, and costs towards the look-ahead
-    stride: float  # of the landings' steps
-
-
-class Support(Record):
-    """The states that a branch can lead to, and the options and kinds that these have."""
-
-    channel: Channel
-    stage: PackedStage
-    sources: int
-    state: Ints
-    arc_start: Ints
-    arc_row: Ints
-    rows: int
-    kind: Ints  # per row; padded with the spare kind
-    row_of_kind: Ints
+    tiles: Tiles
+    prices: ShortReals  # of all tiles
+    lanes: Lanes  # these are by [tile, lane]
+    cost: ShortReals
+    traffic: ShortReals  # per unit of mass in the cover
+    former_lane: ShortInts
+    former: Draft  # the smaller draft, while growing
+    is_stored: int  # whether it starts from the landings that the stages offer
+    steps: Steps
 
 
 class Scratch(Record):
-    """One thread's scratch space for the draft; all by [index, lane]."""
+    """One thread's scratch space for the draft; by [index, lane] unless said."""
 
-    support: Support
-    onward: int  # the length of the covers at hand; the next ones are fetched meanwhile
     belief: ShortReals
     load: ShortReals
     supply: ShortReals
     dual: ShortReals
     worth: ShortReals
-    turned: ShortReals
-    slope: ShortReals
-    going: ShortReals
-    share: ShortReals
+    turned: ShortReals  # one square, on its way between the two layouts
     total: ShortReals
     cost: ShortReals
+    tally: ShortReals  # per node, a vector of arrivals, and then per kind the prices that they put on its mass
+    slope: ShortReals  # per kind: what mass there costs the node at hand
+    going: ShortReals  # per kind
+    nothing: ShortReals  # zeros
+    value: ShortReals  # per move
+
+
+@kernel
+def fetch(array: ShortReals, count: int) -> None:
+    for at in range(0, count, TILE):
+        prefetch(array + at)
 
 
 @kernel
@@ -95,36 +175,5 @@ def wipe(vectors: ShortReals, count: int) -> None:
 
 
 @kernel
-def open_support(support: Support, branch: Branch) -> None:
-    channel, stage, last = branch.channel, branch.target, support.stage
-    support.stage = stage
-    is_same = support.channel.address == channel.address and last.kind.address == stage.kind.address
-    if is_same and last.option_start.address == stage.option_start.address and last.kinds == stage.kinds:
-        return
-    states, row_of_kind = support.state, support.row_of_kind
-    for state in range(stage.states):
-        states[state] = 0
-    for index in range(channel.count):
-        states[channel.states[index]] = 1
-    for kind in range(stage.kinds):
-        row_of_kind[kind] = -1
-    sources = arcs = rows = 0
-    for state in range(stage.states):
-        if states[state]:
-            states[sources], support.arc_start[sources] = state, arcs
-            sources += 1
-            for option in range(stage.option_start[state], stage.option_start[state + 1]):
-                kind = stage.kind[option]
-                if row_of_kind[kind] < 0:
-                    row_of_kind[kind], support.kind[rows] = rows, kind
-                    rows += 1
-                support.arc_row[arcs] = row_of_kind[kind]
-                arcs += 1
-    for spare in range(SPARE_ROWS):
-        support.kind[rows + spare] = stage.kinds
-    support.channel, support.sources, support.rows, support.arc_start[sources] = channel, sources, rows, arcs
-
-
-@kernel
-def cover_floats(support: Support, target: Batch) -> int:
-    return TILE * (target.count + support.rows + support.arc_start[support.sources])
+def cover_vectors(support: Support, nodes: int) -> int:
+    return nodes + support.rows + support.arc_start[support.sources]

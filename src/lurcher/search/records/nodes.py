@@ -8,7 +8,9 @@ thread runs. Writers hold the lock of the stage that they change.
 from __future__ import annotations
 
 from lurcher.native.heap import Block
+from lurcher.native.kernels import kernel
 from lurcher.native.records import Array, Ints, Reals, Record, Rows, ShortInts, ShortReals
+from lurcher.strategies.proof.certificate import SHARE_GRAINS
 
 
 class Channel(Record):
@@ -99,8 +101,9 @@ class Cover(Block):
     part_count: int
     parts: Parts
     route_count: int
-    routes: ShortInts  # options in rising order; ~option for one that shares its state with others
-    shares: Reals  # of those that share
+    routes: ShortInts  # options in rising order
+    shares: Reals  # per route; or nothing, and then a route is option * SHARE_GRAINS + its grains - 1
+    is_rough: int  # whether it was taken from the draft, and no LP has tried to better it
 
 
 class Covers(Array[Cover]): ...
@@ -139,3 +142,26 @@ class NodeSet(Block):
     clock: int
     entries: Entries
     tiles: ShortReals  # by [entry // 16, coordinate, entry % 16]; coordinate `width` is the price
+
+
+@kernel
+def option_of(cover: Cover, route: int) -> int:
+    return cover.routes[route] if cover.shares.address else cover.routes[route] // SHARE_GRAINS
+
+
+@kernel
+def share_of(cover: Cover, route: int) -> float:
+    return cover.shares[route] if cover.shares.address else (cover.routes[route] % SHARE_GRAINS + 1) / SHARE_GRAINS
+
+
+@kernel
+def is_packable(option: int, share: float) -> bool:
+    return option < 2**31 // SHARE_GRAINS and 0 < share <= 1 and share * SHARE_GRAINS == int(share * SHARE_GRAINS)
+
+
+@kernel
+def set_route(cover: Cover, route: int, option: int, share: float) -> None:
+    if cover.shares.address:
+        cover.routes[route], cover.shares[route] = option, share
+    else:
+        cover.routes[route] = int((option + share) * SHARE_GRAINS) - 1

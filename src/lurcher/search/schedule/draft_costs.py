@@ -1,43 +1,35 @@
 """Estimates of what a draft costs, for planning. Effort is in the kernels' units, of about a nanosecond."""
 
-import numpy as np
-
-from lurcher.games.game import Game
 from lurcher.ragged import Ints
+from lurcher.search.draft.layout import Network
 from lurcher.search.records.draft import TILE
-from lurcher.search.records.nodes import PackedStage
 
-_STEPPED = 0.6  # the share of turns in which a typical batch is stepped
+_REFINED = 0.45  # the share of covers that a typical commit gives an LP
 
 
 class DraftCosts:
     """Each method takes the number of nodes at every stage."""
 
-    def __init__(self, stages: list[PackedStage], game: Game) -> None:
-        shapes = [
-            (stage.branch_count, stage.move_count, stage.kinds, stage.option_start[stage.states]) for stage in stages
-        ]
-        self._branches, moves, self._kinds, self._options = np.array(shapes, float).T
-        # A branch in which he sees her is narrow, so count one wide branch for each move.
-        self._wide, self._rounds = np.minimum(moves, self._branches), game.rounds
+    def __init__(self, network: Network, rounds: float) -> None:
+        self._network, self._rounds = network, rounds
 
     def iteration_effort(self, counts: Ints) -> float:
-        wide = self._kinds * (14 + 0.75 * counts) + 2.5 * self._options
-        return _STEPPED * float(_tiles(counts) @ (self._wide * wide + self._branches * (100 + 6 * counts)))
+        """Of stepping every tile and node once, as the kernels count it."""
+        network, nodes = self._network, counts[self._network.target]
+        tile = 8 * (nodes + network.rows + network.arcs) + 1.2 * nodes * network.rows
+        return float(network.tiles(counts) @ tile + counts @ (150 + 25 * network.branches) + 500 * len(counts))
 
     def commit_effort(self, counts: Ints) -> float:
-        kinds = self._kinds
-        pivots = 1.8 * kinds * (100 + kinds * (8 + 0.08 * kinds))
-        return float(counts @ (self._wide * pivots + self._branches * (150 * self._rounds + 70 * kinds)))
+        network, rows = self._network, self._network.rows
+        pivots = 1.8 * rows * (100 + rows * (8 + 0.08 * rows) + 0.2 * counts[network.target])
+        cover = _REFINED * pivots + 150 * self._rounds + 100 * network.kinds[network.target]
+        return float(1 + network.lanes(counts) @ cover)
 
     def draft_bytes(self, counts: Ints) -> float:
-        vectors = self._wide * (self._kinds + self._options) + self._branches * (counts + 8) + 3 * self._kinds
-        return 4 * TILE * float(_tiles(counts) @ vectors)
+        network = self._network
+        tiles = network.tiles(counts) @ (4 * TILE * network.tile_vectors(counts) + 100 * TILE)
+        return float(tiles + 16 * counts @ (network.kinds + network.moves + 2 * TILE))
 
     def commit_bytes(self, counts: Ints) -> float:
         """For the nodes, and for the certificate that is made from them."""
-        return 2.5 * float(counts @ (self._wide * 16 * self._kinds + self._branches * 250))
-
-
-def _tiles(counts: Ints) -> Ints:
-    return -(-counts // TILE)
+        return float(self._network.lanes(counts) @ (14 * self._network.arcs + 600))

@@ -11,7 +11,6 @@ import numpy as np
 from lurcher.ragged import Ints
 from lurcher.search.draft import tuning
 from lurcher.search.engine.engine import Engine
-from lurcher.search.records.draft import TILE
 from lurcher.search.records.nodes import PackedStage
 from lurcher.search.records.worker import Worker
 from lurcher.search.schedule.draft_costs import DraftCosts
@@ -25,12 +24,12 @@ class Epochs:
         self, pool: Pool, engine: Engine, stages: list[PackedStage], schedule: Schedule, is_resumed: bool
     ) -> None:
         self._pool, self._schedule, self._effort = pool, schedule, schedule.drafting
-        self._drafter, self._costs = Drafter(pool, engine, stages), DraftCosts(stages, engine.game)
+        self._drafter = Drafter(pool, engine, stages)
+        self._costs = DraftCosts(self._drafter.network, engine.game.rounds)
         self._longer = self._drafter.patience**tuning.LONGER
         self._counts: Ints = np.ones(len(stages), int)
-        self._counts[1:] = np.clip(
-            tuning.FIRST_COMMIT / self._longer // self._costs.commit_effort(self._counts), 2, TILE
-        )
+        affordable = tuning.FIRST_COMMIT / self._longer // self._costs.commit_effort(self._counts)
+        self._counts[1:] = np.clip(affordable, *tuning.FIRST_NODES)
         # Seconds per unit of estimated effort, with all threads at work; measured from the first epoch on.
         self._step_pace = self._commit_pace = 1e-9 / pool.threads
         self._engine, self._best = engine, engine.first_upper
@@ -46,45 +45,49 @@ class Epochs:
             self._iterations, self._is_last = float(tuning.SETTLING_ITERATIONS), False
         elif self._drafter.counts is None:
             self._iterations = self._longer * float(
-                np.clip(tuning.FIRST_STEPS / (1 + self._costs.iteration_effort(self._counts)), *tuning.FIRST_ITERATIONS)
+                np.clip(tuning.FIRST_STEPS / self._costs.iteration_effort(self._counts), *tuning.FIRST_ITERATIONS)
             )
             self._is_last = False
             if not self._fits(self._counts, tuning.FIRST_ITERATIONS[0] / 2):
                 return False
         else:
             self._iterations, counts = self._longer * tuning.ITERATIONS, self._drafter.grown_counts(tuning.GROWTH)
-            seconds = self._seconds(counts, self._iterations)
-            self._is_last = (1 + tuning.GROWTH) * seconds > self._pool.seconds_left
+            self._is_last = (1 + tuning.GROWTH) * self._seconds(counts, self._iterations) > self._pool.seconds_left
             if self._is_last or not self._fits(counts, self._iterations):
                 if self._schedule.draft_share >= tuning.LEADING_SHARES[0]:  # the walks get the time after the commit
                     self._schedule.draft_share = max(self._schedule.draft_share, tuning.FIRST_SHARE)
-                sizes = [self._drafter.grown_counts(growth) for growth in tuning.LAST_GROWTHS]
-                choices = [
-                    (s, self._iterations if n < 3 else self._longer * tuning.FEWEST_ITERATIONS)
-                    for n, s in enumerate(sizes)
-                ]
-                choices.append((self._counts, tuning.FEWEST_ITERATIONS))
-                counts = next((size for size, iterations in choices if self._fits(size, iterations)), np.zeros(0, int))
-                if not len(counts):
+                sizes = map(self._drafter.grown_counts, np.geomspace(tuning.LAST_GROWTH, 1, 20))
+                counts = next((size for size in sizes if self._fits(size, self._iterations)), self._counts)
+                if not self._fits(counts, tuning.FEWEST_ITERATIONS):
                     return False
             self._counts = counts
         self._drafter.resize(self._counts, self._is_settling)
         self._began, self._spent, self._stepping = self._pool.seconds_left, self._effort.spent, self._effort.seconds
         self._reserve = tuning.CAUTION * self._commit_pace * self._costs.commit_effort(self._counts)
-        self._slice = min(tuning.SLICE / (1 + self._costs.iteration_effort(self._counts)), 10)
+        self._iteration_effort = self._costs.iteration_effort(self._counts)
+        self._slice = min(2 * tuning.SLICE / self._iteration_effort, 10)
+        self._pauses = [*tuning.SORTINGS, 1.0]
         return True
 
     def is_due(self) -> bool:
-        return self._progress() >= 1
+        return self._progress() >= self._pauses[0]
+
+    def carry_on(self) -> bool:
+        """For when a pause is due. False means that the epoch's steps are done."""
+        del self._pauses[0]
+        if not self._pauses:
+            return False
+        if self._costs.draft_bytes(self._counts) < self._pool.bytes_left:
+            self._drafter.resize(self._counts)
+        return True
 
     def step(self, worker: Worker) -> None:
-        self._drafter.step(worker, self._slice, None if self._is_settling else min(self._progress(), 1.0))
+        self._drafter.step(worker, self._slice, None if self._is_settling else min(max(self._progress(), 0.0), 1.0))
 
     def finish(self, tolerance: float) -> None:
         """Commits if that may pay, and sets the draft's share of the next epoch."""
         pool, effort, costs = self._pool, self._effort, self._costs
-        stepped = self._drafter.iterations * costs.iteration_effort(self._counts)
-        self._step_pace = (effort.seconds - self._stepping) / pool.threads / (1 + stepped)
+        self._step_pace = (effort.seconds - self._stepping) / pool.threads / (1 + effort.spent - self._spent)
         if self._is_settling:
             self._is_settling, self._commit_pace = False, self._step_pace
             return
@@ -113,7 +116,8 @@ class Epochs:
         return needed < self._pool.bytes_left and self._seconds(counts, iterations) < self._pool.seconds_left
 
     def _progress(self) -> float:
-        left, by_iterations = self._pool.seconds_left, self._drafter.iterations / self._iterations
+        left = self._pool.seconds_left
+        by_iterations = (self._effort.spent - self._spent) / self._iteration_effort / self._iterations
         by_clock = 0.0 if math.isinf(left) else (self._began - left) / max(self._began - self._reserve, 1e-9)
         if self._is_last:
             return by_clock

@@ -56,9 +56,11 @@ class TableSearch:
         self.epochs, self.shares_play = Epochs(self.pool, self.engine, stages, self.schedule, is_resumed), True
         while self.epochs.begin():
             self.work_until(self.epochs.is_due)
+            while self.epochs.carry_on():
+                self.work_until(self.epochs.is_due)
             self.epochs.finish(self.tolerance)
             after_epoch()
-        self.epochs, self.schedule.draft_share = None, 0.0
+        self.schedule.draft_share = 0.0  # the draft stays, to guide his play
 
     def walk_for_ever(self) -> None:
         self.shares_play = True
@@ -104,6 +106,9 @@ class TableSearch:
             self.epochs.step(worker)
         elif teams and self.game is not self.pool.game:  # a plan for the stand-in would be of no use
             cost = tuning.TIMELESS_WEIGHT * teams.work(thread)
+        elif effort is schedule.playing and engine.search.draft.address and self.random.random() < tuning.GUIDED:
+            blend, teams = min(self.random.uniform(*tuning.GUIDED_BLEND), 1.0), None  # the team search is owed nothing
+            engine.perform(worker, tasks.GUIDED_PLAY, self.tolerance / 2, blend)
         elif teams and effort is schedule.playing and self.team_credit >= 0:
             cost = teams.work(thread)
         elif effort is schedule.playing:

@@ -19,7 +19,7 @@ from lurcher.native.records import Reals
 from lurcher.native.vectors import LANES, at_most, load, store, zeros
 from lurcher.search.core.arithmetic import HUGE, cheapest_option, jitter, stopping
 from lurcher.search.core.node_sets import MOST_FOUND, find_best
-from lurcher.search.records.nodes import Cover, Node, PackedStage
+from lurcher.search.records.nodes import Cover, Node, PackedStage, option_of, share_of
 from lurcher.search.records.programs import CoverLP
 from lurcher.search.records.worker import Worker
 from lurcher.search.upper.cover_pivot import ARC, LANDING, SHORT, SPARE, find_direction, nowhere, set_key, take_step
@@ -33,7 +33,7 @@ def open_lp(worker: Worker, stage: PackedStage, belief: Reals, mass: float, hint
     lp, kind, row_of_kind = worker.cover, stage.kind, worker.cover.row_of_kind
     for index in range(stage.kinds):
         row_of_kind[index] = -1
-    rows = sources = arcs = hinted = shared = 0
+    rows = sources = arcs = hinted = 0
     hints = hint.route_count if hint.address else 0
     for state in range(stage.states):
         if belief[state] <= 1e-3 * worker.tolerance * mass:
@@ -43,13 +43,12 @@ def open_lp(worker: Worker, stage: PackedStage, belief: Reals, mass: float, hint
             continue
         largest = 0.0
         while hinted < hints:
-            code = hint.routes[hinted]
-            option, share = (code, 1.0) if code >= 0 else (~code, hint.shares[shared])
+            option, share = option_of(hint, hinted), share_of(hint, hinted)
             if option >= stage.option_start[state + 1]:
                 break
             if option >= stage.option_start[state] and share > largest:
                 key, largest = option, share
-            hinted, shared = hinted + 1, shared + (code < 0)
+            hinted += 1
         lp.arc_start[sources], lp.key[sources] = arcs, arcs + key - stage.option_start[state]
         for option in range(stage.option_start[state], stage.option_start[state + 1]):
             if row_of_kind[kind[option]] < 0:

@@ -8,7 +8,7 @@ from lurcher.native.loops import clear
 from lurcher.native.machine import call_python, fence
 from lurcher.native.records import WORD, Reals, ShortInts
 from lurcher.search.core.arithmetic import cheapest_option, stopping, storable, usable
-from lurcher.search.records.nodes import Cover, PackedStage, Part, Parts
+from lurcher.search.records.nodes import Cover, PackedStage, Part, Parts, is_packable, option_of, set_route, share_of
 from lurcher.search.records.worker import Worker
 from lurcher.search.upper.cover_simplex import open_lp, run_simplex, write_proposal
 
@@ -16,13 +16,13 @@ _COVER_BYTES, _PART_BYTES = Cover.BYTES, Part.BYTES
 
 
 @kernel
-def new_cover(worker: Worker, parts: int, routes: int, shared: int) -> Cover:
+def new_cover(worker: Worker, parts: int, routes: int, is_packed: bool) -> Cover:
     shares_at = _COVER_BYTES + parts * _PART_BYTES
-    routes_at = shares_at + shared * WORD
+    routes_at = shares_at + (0 if is_packed else routes * WORD)
     cover = Cover(allocate(worker.address, routes_at + 4 * routes))
     cover.part_count, cover.parts = parts, Parts(cover.address + _COVER_BYTES)
     cover.route_count, cover.routes = routes, ShortInts(cover.address + routes_at)
-    cover.shares = Reals(cover.address + shares_at)
+    cover.shares = Reals(0 if is_packed else cover.address + shares_at)
     return cover
 
 
@@ -30,16 +30,11 @@ def new_cover(worker: Worker, parts: int, routes: int, shared: int) -> Cover:
 def route(cover: Cover, stage: PackedStage, belief: Reals, load: Reals) -> None:
     """Writes the mass per kind when the belief follows the cover, which may be nothing."""
     clear(load, stage.kinds)
-    listed, index, shared = cover.route_count if cover.address else 0, 0, 0
+    listed, index = cover.route_count if cover.address else 0, 0
     for state in range(stage.states):
         first = index
-        while index < listed:
-            code = cover.routes[index]
-            option = code if code >= 0 else ~code
-            if option >= stage.option_start[state + 1]:
-                break
-            load[stage.kind[option]] += belief[state] * (1.0 if code >= 0 else cover.shares[shared])
-            shared += code < 0
+        while index < listed and option_of(cover, index) < stage.option_start[state + 1]:
+            load[stage.kind[option_of(cover, index)]] += belief[state] * share_of(cover, index)
             index += 1
         if index == first and belief[state] > 0:
             load[stage.kind[cheapest_option(stage, state, stage.ceiling)]] += belief[state]
@@ -47,7 +42,7 @@ def route(cover: Cover, stage: PackedStage, belief: Reals, load: Reals) -> None:
 
 @kernel
 def shortfall(worker: Worker, cover: Cover, stage: PackedStage, belief: Reals) -> float:
-    """The ceilings' charge for the load that the cover's parts do not supply."""
+    """The ceilings' charge for the load that the parts do not supply. Leaves load - supply in `worker.load`."""
     load, charge = worker.load, 0.0
     route(cover, stage, belief, load)
     for index in range(cover.part_count if cover.address else 0):
@@ -85,27 +80,23 @@ def _share_out(flow: Reals, count: int, grain: float) -> int:
 
 
 @kernel
-def make_cover(worker: Worker, stage: PackedStage, belief: Reals, mass: float) -> Cover:
+def make_cover(worker: Worker, stage: PackedStage, belief: Reals, mass: float, grain: float) -> Cover:
     """The cover of a belief that is nearest to the proposal in `worker.cover`, made for belief / mass."""
     lp, flow, start = worker.cover, worker.cover.flow, stage.option_start
-    grain = worker.search.grain
-    parts = routes = shared = 0
+    parts = routes = 0
     for state in range(stage.states):
         used = _share_out(flow + start[state], start[state + 1] - start[state], grain)
         if not used and belief[state] > 0:  # spelt out, since another machine may break ties between ceilings otherwise
             flow[cheapest_option(stage, state, stage.ceiling)], used = 1.0, 1
-        routes, shared = routes + used, shared + (used if used > 1 else 0)
+        routes += used
     for index in range(lp.part_count):
         parts += usable(lp.parts[index].weight) > 0
-    cover = new_cover(worker, parts, routes, shared)
-    parts = routes = shared = 0
-    for option in range(stage.option_start[stage.states]):
+    cover = new_cover(worker, parts, routes, is_packable(start[stage.states], grain))
+    parts = routes = 0
+    for option in range(start[stage.states]):
         if flow[option] != 0:
-            cover.routes[routes] = option if flow[option] == 1 else ~option
+            set_route(cover, routes, option, flow[option])
             routes += 1
-            if flow[option] != 1:
-                cover.shares[shared] = flow[option]
-                shared += 1
     for index in range(lp.part_count):
         proposed = lp.parts[index]
         if usable(proposed.weight) > 0:
@@ -127,11 +118,11 @@ def find_cover(worker: Worker, stage: PackedStage, belief: Reals, mass: float, h
     open_lp(worker, stage, belief, mass, hint)
     if run_simplex(worker, stage, enough / mass):
         write_proposal(lp, stage)
-        cover = make_cover(worker, stage, belief, mass)
+        cover = make_cover(worker, stage, belief, mass, worker.search.grain)
         rounding = (1e-6 if worker.search.is_coarse else 1e-9) + worker.search.grain
         if cost(cover) <= (lp.objective + worker.tolerance + rounding) * mass or stopping(worker):
             return cover
     lp.part_count, lp.published = 0, lp.node_set.count
     fence()  # Python has none, so it reads only the entries that were published by now
     call_python(worker.search.rescue_cover, worker.address, stage.address)
-    return make_cover(worker, stage, belief, mass)
+    return make_cover(worker, stage, belief, mass, worker.search.grain)

@@ -73,7 +73,7 @@ def _answer_move(worker: Worker, node: Node, number: int, enough: float) -> None
         if not old.address:  # the price so far rests on the ceilings, so the first cover must not cost more
             bare = shortfall(worker, old, branch.target, carried)
             if not cover.address or not cost(cover) < bare:
-                cover = new_cover(worker, 0, 0, 0)
+                cover = new_cover(worker, 0, 0, True)
                 cover.shortfall = bare
         if cover.address:
             offer_cover(node, index, cover)

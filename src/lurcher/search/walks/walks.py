@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from lurcher.native.kernels import kernel
-from lurcher.native.records import Reals
+from lurcher.native.loops import short_padded
+from lurcher.native.records import Reals, ShortReals
 from lurcher.search import tuning
-from lurcher.search.core.arithmetic import carry, made_ready, normalise, stopping, uniform
+from lurcher.search.core.arithmetic import carry, made_ready, normalise, stopping, uniform, usable
 from lurcher.search.core.node_sets import offer_node
 from lurcher.search.lower.plans import best_plan, price_moves, raise_lower
+from lurcher.search.records.draft import TILE
 from lurcher.search.records.nodes import Cover, Move, Node, PackedStage
 from lurcher.search.records.worker import Visit, Worker
 from lurcher.search.upper.covers import cost, route
@@ -48,6 +50,25 @@ def _draw_move(worker: Worker, stage: PackedStage, plan: Node, exploring: float)
 
 
 @kernel
+def _surviving(worker: Worker, stage: PackedStage, move: Move, landing: Reals) -> float:
+    mass = 0.0
+    for branch in range(move.first_branch, move.end_branch):
+        mass += carry(worker, stage, stage.branches[branch], landing, worker.carried)
+    return mass
+
+
+@kernel
+def _draw_branch(worker: Worker, stage: PackedStage, move: Move, landing: Reals) -> int:
+    """Some mass must survive the move."""
+    chosen, surviving = move.first_branch, 0.0
+    for branch in range(move.first_branch, move.end_branch):
+        mass = carry(worker, stage, stage.branches[branch], landing, worker.carried)
+        surviving += mass
+        chosen = branch if uniform(worker) * surviving < mass else chosen
+    return chosen
+
+
+@kernel
 def self_play(worker: Worker, exploring: float, noise: float) -> None:
     """Plays his own mix against her best answer to it, and backs up the lower bound along the way.
 
@@ -59,16 +80,56 @@ def self_play(worker: Worker, exploring: float, noise: float) -> None:
         raise_lower(worker, stage, worker.path[depth].belief, link)
         for kind in range(stage.kinds if noise else 0):
             worker.landing[kind] *= 1 + noise * (2 * uniform(worker) - 1)
-        move, chosen, surviving = stage.moves[_draw_move(worker, stage, link.node, exploring)], -1, 0.0
-        for branch in range(move.first_branch, move.end_branch):
-            mass = carry(worker, stage, stage.branches[branch], worker.landing, worker.carried)
-            surviving += mass
-            chosen = branch if uniform(worker) * surviving < mass else chosen
-        weight *= stage.discount * surviving
-        if weight < tuning.LEAST_WEIGHT or not _enter(worker, depth, worker.landing, chosen):
+        move = stage.moves[_draw_move(worker, stage, link.node, exploring)]
+        weight *= stage.discount * _surviving(worker, stage, move, worker.landing)
+        if weight < tuning.LEAST_WEIGHT or not _enter(
+            worker, depth, worker.landing, _draw_branch(worker, stage, move, worker.landing)
+        ):
             break
         depth += 1
     _raise_homeward(worker, depth - 1)
+
+
+@kernel
+def _draw(worker: Worker, weights: ShortReals, count: int, apart: int) -> int:
+    chosen, total = 0, 0.0
+    for index in range(count):
+        total += weights[index * apart]
+        chosen = index if uniform(worker) * total < weights[index * apart] else chosen
+    return chosen
+
+
+@kernel
+def guided_play(worker: Worker, blend: float) -> None:
+    """Plays the draft's reply against its landings, blended with her best answers to his plan.
+
+    The draft has tried every position, so it leads him to routes that self-play is slow to find.
+    """
+    draft, depth, weight, node, landing = worker.search.draft, 0, 1.0, 0, worker.upper_landing
+    while True:
+        stage = worker.path[depth].stage
+        batch = draft.batches[stage.number]
+        for kind in range(stage.kinds):
+            landing[kind] = blend * usable(batch.mean[node * batch.width + kind])
+        if blend < 1:
+            raise_lower(worker, stage, worker.path[depth].belief, worker.link)
+            order = stage.mirror_kinds + worker.link.mirror * stage.kinds
+            for kind in range(stage.kinds):
+                landing[kind] += (1 - blend) * worker.landing[order[kind]]
+        move = _draw(worker, batch.chance + node * short_padded(stage.move_count), stage.move_count, 1)
+        branch, surviving = (
+            _draw_branch(worker, stage, stage.moves[move], landing),
+            _surviving(worker, stage, stage.moves[move], landing),
+        )
+        weight *= stage.discount * surviving
+        if not weight > tuning.LEAST_WEIGHT or not _enter(worker, depth, landing, branch):
+            break
+        lane, target = (
+            batch.lane[node * stage.branch_count + branch],
+            draft.batches[stage.branches[branch].target.number],
+        )
+        node, depth = _draw(worker, draft.tiles[lane // TILE].covers + lane % TILE, target.count, TILE), depth + 1
+    _raise_homeward(worker, depth)
 
 
 @kernel
@@ -90,14 +151,6 @@ def _choose_landing(worker: Worker, visit: Visit, cover: Cover, blend: float) ->
             visit.node, visit.is_new = part.node, 0
             return
     visit.node, visit.is_new = new_landing(worker, stage, upper), 1
-
-
-@kernel
-def _surviving(worker: Worker, node: Node, move: Move) -> float:
-    mass = 0.0
-    for branch in range(move.first_branch, move.end_branch):
-        mass += carry(worker, node.stage, node.stage.branches[branch], node.values, worker.carried)
-    return mass
 
 
 @kernel
@@ -126,7 +179,7 @@ def trial(worker: Worker, allowed: float, blend: float) -> None:
         settle_price(node, not visit.is_new)
         if stopping(worker):
             return
-        allowed /= stage.discount * _surviving(worker, node, move) + 1e-300
+        allowed /= stage.discount * _surviving(worker, stage, move, node.values) + 1e-300
         chosen = _widest_branch(worker, node, move, allowed)
         mass = _enter(worker, depth, node.values, chosen) if chosen >= 0 else 0.0
         if not mass:
