@@ -73,7 +73,8 @@ def _search(game: Game, pool: Pool, choice: Choice, earlier: Certificate) -> Non
     if teams and timetables and (not stages or teams.game.units > 2):
         _find_timetable(pool, timetables, teams)
     if tables and stages:
-        tables.draft(stages, is_resumed=earlier.has_tables)
+        if game.extent.options > game.extent.states:  # with no flows to choose, the draft's covers do not settle
+            tables.draft(stages, is_resumed=earlier.has_tables)
     elif teams:
         tables = _without_listing(pool, teams, tables, choice.timeless_discount)
     if tables:

@@ -21,8 +21,14 @@ BLEND = (0.3, 0.8)  # the upper bound's part in her flow during a trial; more he
 TRIAL_GAP = 0.3  # a trial turns back at this share of the gap; less gives fewer, deeper trials
 PATIENCE = 300  # fruitless trials in a row before the search has stalled
 
+# Tours
+FRESH, AGAIN = 0.15, 0.15  # the chances in each round of a new landing, and of answering a stored one again
+NEAR = 0.1  # a stored landing that differs by less mass stands in for a new one
+TOUR_WEIGHT = 0.15  # of the discount so far, below which a tour turns back
+SETTLING = 0.3  # of a tour's effort, at the most, for settling the prices of a whole stage
+
 # Sharing out effort
-LEAST_SHARE = 0.08  # for trials and for self-play, so that each can show that it pays again
+LEAST_SHARE = 0.08  # for each kind of walk, so that each can show that it pays again
 HEAD_START = 1.5e8  # effort for a first plan, before the positions are listed
 PAYING = 0.75  # walks pay while twice the effort leaves at most this share of the gap; less starts the draft sooner
 MOST_LISTED_POSITIONS, MOST_LISTED_BRANCHES = 15_000, 1_000_000  # listing more takes too much of a minute

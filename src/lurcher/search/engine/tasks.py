@@ -8,11 +8,11 @@ from lurcher.search.draft import commit
 from lurcher.search.draft.turns import next_batch
 from lurcher.search.records.draft import Batch
 from lurcher.search.records.worker import Worker
-from lurcher.search.walks import seeds, walks
+from lurcher.search.walks import seeds, tours, walks
 
-ROOTS, RANDOM_WALK, SELF_PLAY, TRIAL, GUIDED_PLAY = range(5)
+ROOTS, RANDOM_WALK, SELF_PLAY, TRIAL, GUIDED_PLAY, TOUR = range(6)
 # These go round the draft's batches, shared among all the threads that are in them.
-PLANT, TAKE_COVERS, REFINE_COVERS, CORRECT_GUESSES, RESET_PRICES, LOWER_PRICES, PUBLISH = range(5, 12)
+PLANT, TAKE_COVERS, REFINE_COVERS, CORRECT_GUESSES, RESET_PRICES, LOWER_PRICES, PUBLISH = range(6, 13)
 
 
 @kernel
@@ -44,6 +44,8 @@ def perform(worker_address: int, task: int, first: float, second: float) -> None
         walks.self_play(worker, first, second)
     elif task == GUIDED_PLAY:
         walks.guided_play(worker, first)
+    elif task == TOUR:
+        tours.tour(worker)
     elif task == TRIAL:
         walks.trial(worker, first, second)
     else:

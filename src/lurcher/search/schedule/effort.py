@@ -24,26 +24,26 @@ class Effort:
 
 
 class Schedule:
-    def __init__(self) -> None:
-        self.trying, self.playing, self.drafting = Effort(), Effort(), Effort()
+    def __init__(self, has_tours: bool) -> None:
+        self.trying, self.playing, self.touring, self.drafting = Effort(), Effort(), Effort(), Effort()
+        self._walks = [self.trying, self.playing, self.touring][: 2 + has_tours]
         self.draft_share = 0.0  # the draft gains only when it commits, so its epochs set this
 
     @property
     def spent(self) -> float:
-        return self.trying.spent + self.playing.spent + self.drafting.spent
+        return sum(effort.spent for effort in (*self._walks, self.drafting))
 
     def most_owed(self) -> Effort:
-        efforts = [self.trying, self.playing, self.drafting] if self.draft_share else [self.trying, self.playing]
-        return max(efforts, key=lambda effort: effort.credit)
+        return max([*self._walks, self.drafting] if self.draft_share else self._walks, key=lambda effort: effort.credit)
 
     def charge(self, user: Effort, gain: float, cost: float, seconds: float) -> None:
         kept = max(0.0, 1 - 4 * cost / (user.spent + 1))
         user.gain, user.cost = user.gain * kept + gain, user.cost * kept + cost
         user.spent, user.seconds, user.credit = user.spent + cost, user.seconds + seconds, user.credit - cost
-        # While the draft leads, its next commit overtakes most of what trials gain.
-        trying = self.trying.rate * (0.1 if self.draft_share > 0.5 else 1.0)
-        share = trying / (trying + self.playing.rate) if trying + self.playing.rate > 0 else 0.5
-        share = min(max(share, tuning.LEAST_SHARE), 1 - tuning.LEAST_SHARE)
+        # While the draft leads, its next commit overtakes most of what the other walks gain.
+        overtaken = 0.1 if self.draft_share > 0.5 else 1.0
+        rates = [walk.rate * (1.0 if walk is self.playing else overtaken) + 1e-300 for walk in self._walks]
+        shares = [max(rate / sum(rates), tuning.LEAST_SHARE) for rate in rates]
         self.drafting.credit += cost * self.draft_share
-        self.trying.credit += cost * (1 - self.draft_share) * share
-        self.playing.credit += cost * (1 - self.draft_share) * (1 - share)
+        for walk, share in zip(self._walks, shares, strict=True):
+            walk.credit += cost * (1 - self.draft_share) * share / sum(shares)

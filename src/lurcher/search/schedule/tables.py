@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Callable
 
+from lurcher.games.general.game import StochasticGame
 from lurcher.search import tuning
 from lurcher.search.engine import tasks
 from lurcher.search.engine.engine import Engine
@@ -21,7 +22,7 @@ class TableSearch:
         self.game, self.pool, self.engine, self.monitor, self.teams = engine.game, pool, engine, pool.monitor, teams
         self.random = random.Random(int(self.monitor.settings.seed))
         self.rounding = 1e-6 if self.engine.search.is_coarse else 1e-11  # a trial that gains less has gained nothing
-        self.schedule = Schedule()
+        self.schedule = Schedule(has_tours=isinstance(self.game, StochasticGame) and self.game.model.chances.min() < 1)
         self.epochs: Epochs | None = None
         self.fruitless, self.stuck = 0, False  # how the last trials and the last plain self-play went
         self.shares_play, self.team_credit = False, 0.0  # whether the team search takes part yet, and effort owed to it
@@ -113,13 +114,15 @@ class TableSearch:
             cost = teams.work(thread)
         elif effort is schedule.playing:
             self.play(worker)
+        elif effort is schedule.touring:
+            engine.perform(worker, tasks.TOUR, self.tolerance)
         else:
             self.trial(worker, engine.bounds[1] - engine.bounds[0])
         total = cost + worker.work - work + (tuning.MOVE_EFFORT * (engine.moves_built - built) if teams else 0)
         if teams and effort is schedule.playing:
             self.team_credit += total * self.share_of(teams) - cost
         now_lower, now_upper = self.pool.table_bounds
-        gain = now_lower - lower + (upper - now_upper) * (effort is schedule.trying)
+        gain = now_lower - lower + (upper - now_upper) * (effort is not schedule.playing)
         schedule.charge(effort, gain, total, self.monitor.seconds - began)
 
     def share_of(self, teams: TeamSearch) -> float:
