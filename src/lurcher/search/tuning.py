@@ -14,9 +14,9 @@ RANDOM_WALK_ITERATIONS = 30  # more give a better first plan, later
 
 # Walks
 LEAST_WEIGHT = 0.03  # of discount times surviving mass, below which self-play turns back; less gives longer walks
-EXPLORING, NOISE = (0.05, 0.3), (0.2, 0.8)  # in self-play; more finds other plans, and polishes the best one less
+EXPLORING, NOISE = (0.01, 0.25), (0.2, 0.8)  # in self-play; more finds other plans, and polishes the best one less
 NOISY, NOISY_IF_STUCK = 0.1, 0.7  # the share of self-play that has noise
-GUIDED, GUIDED_BLEND = 0.5, (0.4, 1.6)  # the share of self-play that follows the draft; its part in her flow, up to 1
+GUIDED, GUIDED_BLEND = 0.35, (0.4, 1.6)  # the share of self-play that follows the draft; its part in her flow, up to 1
 BLEND = (0.3, 0.8)  # the upper bound's part in her flow during a trial; more helps that bound, less the lower
 TRIAL_GAP = 0.3  # a trial turns back at this share of the gap; less gives fewer, deeper trials
 PATIENCE = 300  # fruitless trials in a row before the search has stalled

@@ -19,8 +19,8 @@ class Network:
     def __init__(self, stages: list[PackedStage]) -> None:
         """The stages must be all that can be reached, in the order of their numbers."""
         self._arena, self._supports = Arena(), dict[tuple[int, int, bytes], Support]()
-        shapes = [(s.address, s.states, s.kinds, s.move_count, s.branch_count) for s in stages]
-        self.stage, states, self.kinds, self.moves, self.branches = np.array(shapes).T
+        shapes = [(s.address, s.kinds, s.move_count, s.branch_count) for s in stages]
+        self.stage, self.kinds, self.moves, self.branches = np.array(shapes).T
         self.origin = np.repeat(np.arange(len(stages)), self.branches)  # this and what follows are per branch
         words = [Ints(s.branches.address).view(s.branch_count * Branch.BYTES // WORD) for s in stages if s.branch_count]
         fields = np.concatenate([*words, np.zeros(0, int)]).reshape(-1, len(Branch.FIELDS)).T
@@ -29,10 +29,9 @@ class Network:
         target = by_address[np.searchsorted(self.stage[by_address], target)]
         channels, channel = np.unique(self.channel, return_inverse=True)
         reached: dict[bytes, int] = {}
-        facts = [_facts(Channel(address)) for address in channels.tolist()]
-        reach = np.array([reached.setdefault(states, len(reached)) for states, _ in facts], int)[channel]
-        self.is_plain = np.array([is_plain for _, is_plain in facts], int)[channel]
-        self.is_plain &= self.kinds[self.origin] == states[target]
+        records = list(map(Channel, channels.tolist()))
+        reach = np.array([reached.setdefault(_reached(record), len(reached)) for record in records], int)[channel]
+        self.is_plain = np.array([record.is_plain for record in records], int)[channel]
         inlets, self.inlet = np.unique(target * len(reached) + reach, return_inverse=True)
         self.target, listed = inlets // max(len(reached), 1), list(reached)
         pairs = zip(self.target.tolist(), (inlets % max(len(reached), 1)).tolist(), strict=True)
@@ -167,14 +166,10 @@ class Layout:
         return array.address + array.item_bytes() * starts[:-1], array.view(int(starts[-1]))
 
 
-def _facts(channel: Channel) -> tuple[bytes, bool]:
-    """The states that it reaches, or nothing to stand for all; and whether it leaves all mass where it is."""
-    kinds, states, chances = (array.view(channel.count) for array in (channel.kinds, channel.states, channel.chances))
-    reached = np.unique(states)
-    is_plain = (
-        len(reached) == channel.count == channel.target_states and (kinds == states).all() and (chances == 1).all()
-    )
-    return b"" if 2 * len(reached) > channel.target_states else reached.tobytes(), is_plain
+def _reached(channel: Channel) -> bytes:
+    """The states that it reaches; or nothing, which stands for all, if it reaches most."""
+    states = np.unique(channel.states.view(channel.count))
+    return b"" if 2 * len(states) > channel.target_states else states.tobytes()
 
 
 def _starts(lengths: Numbers) -> Numbers:

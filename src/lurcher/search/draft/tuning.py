@@ -43,10 +43,9 @@ STEPS: dict[str, tuple[float, ...]] = {
     "idle": (0.6,),
     "idle_wait": (5.0, 4.0, 2.0),
 }
-# A game of more rounds adds up more of each round's errors, and takes longer to settle. These are the powers of its
-# rounds, over the usual ones, by which some steps and the length of its epochs grow.
-USUAL_ROUNDS, MOST_ROUNDS, LONGER = 20, 200, 0.5
+# The powers of a game's patience by which some steps, and the length of its epochs, grow.
 PATIENCE = {"sharpness": 0.7, "learning": 0.7, "stride": 0.37}
+LONGER = 0.5
 
 LEAST_MASS, LEAST_VISITS = 6e-6, 1e-7
 MOST_VISITS = 2.0  # traffic grows without limit while covers buy too much
@@ -68,5 +67,5 @@ FIRST_STEPS, FIRST_COMMIT, FIRST_NODES = 2.5e9, 2e9, (2, 12)  # effort; a large 
 GROWTH, LAST_GROWTH = 2.5, 8.0
 SORTINGS = (0.08, 0.25, 0.5, 0.75)  # how far into an epoch the covers are sorted by traffic again
 # The draft's share of all effort, which the walks lose: at first, and then by how it compared with the trials.
-FIRST_SHARE, LEADING_SHARES, CHASING_SHARE, LOSING_SHARE = 0.7, (0.55, 0.85), 0.25, 0.1
+FIRST_SHARE, LEADING_SHARES, CHASING_SHARE, LOSING_SHARE = 0.55, (0.45, 0.8), 0.25, 0.1
 SLICE = 5e6  # effort between two looks at the schedule; less shares more evenly, and holds the GIL more

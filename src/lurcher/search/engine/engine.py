@@ -20,6 +20,7 @@ from lurcher.search.engine.packing import Packer
 from lurcher.search.engine.workers import new_worker
 from lurcher.search.records.nodes import Nodes, PackedStage, PackedStages
 from lurcher.search.records.worker import Search, Worker
+from lurcher.search.sketch.turns import step_sketch
 from lurcher.strategies.proof.certificate import SHARE_GRAINS, Certificate, Landings, Plans
 
 PIVOT_ALLOWANCE = 50
@@ -184,4 +185,12 @@ def _addresses(arena: Arena, arrays: dict[str, Any]) -> int:
 
 
 def entry_points(resuming: bool) -> list[Any]:
-    return [tasks.perform, take_turns, mark, free_unmarked, transfer.write_out, *[transfer.read_in] * resuming]
+    return [
+        tasks.perform,
+        take_turns,
+        step_sketch,
+        mark,
+        free_unmarked,
+        transfer.write_out,
+        *[transfer.read_in] * resuming,
+    ]

@@ -101,6 +101,7 @@ class Packer:
                 states=self._shared(channel.states),
                 chances=self._arena.reals(channel.chances),
                 target_states=channel.shape[1],
+                is_plain=_is_plain(channel),
             ).address
         return self._channels[channel]
 
@@ -109,3 +110,9 @@ class Packer:
         if key not in self._arrays:
             self._arrays[key] = self._arena.ints(values)
         return self._arrays[key]
+
+
+def _is_plain(channel: tables.Channel) -> bool:
+    same = np.arange(channel.shape[1])
+    is_unmoved = np.array_equal(channel.kinds, same) and np.array_equal(channel.states, same)
+    return channel.shape[0] == len(same) and is_unmoved and bool((channel.chances == 1).all())

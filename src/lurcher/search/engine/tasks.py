@@ -8,11 +8,12 @@ from lurcher.search.draft import commit
 from lurcher.search.draft.turns import next_batch
 from lurcher.search.records.draft import Batch
 from lurcher.search.records.worker import Worker
+from lurcher.search.sketch import shaping
 from lurcher.search.walks import seeds, tours, walks
 
-ROOTS, RANDOM_WALK, SELF_PLAY, TRIAL, GUIDED_PLAY, TOUR = range(6)
+ROOTS, RANDOM_WALK, SELF_PLAY, TRIAL, GUIDED_PLAY, TOUR, COPY_PLAN, SPLIT_SKETCH, COMMIT_SKETCH = range(9)
 # These go round the draft's batches, shared among all the threads that are in them.
-PLANT, TAKE_COVERS, REFINE_COVERS, CORRECT_GUESSES, RESET_PRICES, LOWER_PRICES, PUBLISH = range(6, 13)
+PLANT, TAKE_COVERS, REFINE_COVERS, CORRECT_GUESSES, RESET_PRICES, LOWER_PRICES, PUBLISH = range(9, 16)
 
 
 @kernel
@@ -46,6 +47,12 @@ def perform(worker_address: int, task: int, first: float, second: float) -> None
         walks.guided_play(worker, first)
     elif task == TOUR:
         tours.tour(worker)
+    elif task == COPY_PLAN:
+        shaping.copy_plan(worker, worker.search.sketch, int(first))
+    elif task == SPLIT_SKETCH:
+        shaping.split_nodes(worker, worker.search.sketch, int(first))
+    elif task == COMMIT_SKETCH:
+        shaping.commit(worker, worker.search.sketch, int(first))
     elif task == TRIAL:
         walks.trial(worker, first, second)
     else:

@@ -19,6 +19,7 @@ class Channel(Record):
     states: Ints
     chances: Reals
     target_states: int
+    is_plain: int  # whether it leaves each kind's mass on the state of the same number
 
 
 class Branch(Record):

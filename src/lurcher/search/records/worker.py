@@ -7,6 +7,7 @@ from lurcher.native.records import Ints, Reals, Record, Rows, ShortReals
 from lurcher.search.records.draft import Draft, Scratch
 from lurcher.search.records.nodes import Link, Links, Node, Nodes, PackedStage, PackedStages
 from lurcher.search.records.programs import CoverLP, MixLP
+from lurcher.search.records.sketch import Sketch
 
 
 class Scan(Record):
@@ -51,6 +52,7 @@ class Search(Record):
     stages: PackedStages  # arguments of the current task
     nodes: Nodes
     draft: Draft
+    sketch: Sketch
 
 
 class Worker(Heap):

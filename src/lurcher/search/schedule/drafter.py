@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lurcher.native.arena import Arena
-from lurcher.native.records import Reals, ShortReals
+from lurcher.native.records import ShortReals
 from lurcher.search.draft import tuning, turns
 from lurcher.search.draft.layout import Layout, Network
 from lurcher.search.engine import tasks
@@ -13,6 +13,7 @@ from lurcher.search.engine.engine import Engine
 from lurcher.search.records.draft import TILE, Draft, Scratch, Steps
 from lurcher.search.records.nodes import Node, NodeSet, PackedStage
 from lurcher.search.records.worker import Worker
+from lurcher.search.schedule.pacing import Pacing
 from lurcher.search.schedule.pool import Pool
 
 Fields = dict[str, np.ndarray]
@@ -24,13 +25,7 @@ class Drafter:
         self._pool, self._engine, self._stages = pool, engine, stages
         self.network = Network(stages)
         self.layout: Layout | None = None
-        self.patience = float(
-            np.clip(engine.game.rounds, tuning.USUAL_ROUNDS, tuning.MOST_ROUNDS) / tuning.USUAL_ROUNDS
-        )
-        powers = [tuning.PATIENCE.get(name, 0.0) for name in Steps.FIELDS]
-        steps = [np.resize(tuning.STEPS[name], 3) for name in Steps.FIELDS]
-        self._plan = np.log(np.transpose(steps) * self.patience ** np.array(powers))  # by [start, middle or end, step]
-        self._is_held = np.array([name in ("stride", "hurry", "idle") for name in Steps.FIELDS])
+        self._pacing = Pacing(Steps, tuning.STEPS, tuning.PATIENCE, engine.game)
 
     @property
     def counts(self) -> np.ndarray | None:
@@ -53,10 +48,8 @@ class Drafter:
 
     def step(self, worker: Worker, iterations: float, progress: float | None) -> None:
         """Any number of threads may be in here. `progress` runs from 0 to 1 in an epoch; None moves only covers."""
-        draft, steps = self._draft, self._draft.steps
-        later, part = divmod(2 * min(progress or 0.0, 1 - 1e-9), 1)
-        planned = np.exp((1 - part, part) @ self._plan[int(later) : int(later) + 2])
-        Reals(steps.address).view(len(planned))[:] = np.where(self._is_held & (progress is None), 0.0, planned)
+        draft = self._draft
+        self._pacing.set(draft.steps, progress or 0.0, ("stride", "hurry", "idle") if progress is None else ())
         turns.take_turns(worker.address, turns.STEP, draft.turn + math.ceil(iterations * len(self._stages)))
 
     def grown_counts(self, factor: float) -> np.ndarray:

@@ -41,7 +41,7 @@ class Schedule:
         user.gain, user.cost = user.gain * kept + gain, user.cost * kept + cost
         user.spent, user.seconds, user.credit = user.spent + cost, user.seconds + seconds, user.credit - cost
         # While the draft leads, its next commit overtakes most of what the other walks gain.
-        overtaken = 0.1 if self.draft_share > 0.5 else 1.0
+        overtaken = 0.1 if self.draft_share > 0.4 else 1.0
         rates = [walk.rate * (1.0 if walk is self.playing else overtaken) + 1e-300 for walk in self._walks]
         shares = [max(rate / sum(rates), tuning.LEAST_SHARE) for rate in rates]
         self.drafting.credit += cost * self.draft_share

@@ -16,6 +16,7 @@ from lurcher.search.records.worker import Worker
 from lurcher.search.schedule.draft_costs import DraftCosts
 from lurcher.search.schedule.drafter import Drafter
 from lurcher.search.schedule.effort import Schedule
+from lurcher.search.schedule.pacing import patience
 from lurcher.search.schedule.pool import Pool
 
 
@@ -26,7 +27,7 @@ class Epochs:
         self._pool, self._schedule, self._effort = pool, schedule, schedule.drafting
         self._drafter = Drafter(pool, engine, stages)
         self._costs = DraftCosts(self._drafter.network, engine.game.rounds)
-        self._longer = self._drafter.patience**tuning.LONGER
+        self._longer = patience(engine.game) ** tuning.LONGER
         self._counts: Ints = np.ones(len(stages), int)
         affordable = tuning.FIRST_COMMIT / self._longer // self._costs.commit_effort(self._counts)
         self._counts[1:] = np.clip(affordable, *tuning.FIRST_NODES)
@@ -82,7 +83,7 @@ class Epochs:
         return True
 
     def step(self, worker: Worker) -> None:
-        self._drafter.step(worker, self._slice, None if self._is_settling else min(max(self._progress(), 0.0), 1.0))
+        self._drafter.step(worker, self._slice, None if self._is_settling else self._progress())
 
     def finish(self, tolerance: float) -> None:
         """Commits if that may pay, and sets the draft's share of the next epoch."""

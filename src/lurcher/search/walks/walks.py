@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lurcher.native.kernels import kernel
 from lurcher.native.loops import short_padded
-from lurcher.native.records import Reals, ShortReals
+from lurcher.native.records import Reals
 from lurcher.search import tuning
 from lurcher.search.core.arithmetic import carry, made_ready, normalise, stopping, uniform, usable
 from lurcher.search.core.node_sets import offer_node
@@ -14,6 +14,7 @@ from lurcher.search.records.nodes import Cover, Move, Node, PackedStage
 from lurcher.search.records.worker import Visit, Worker
 from lurcher.search.upper.covers import cost, route
 from lurcher.search.upper.landings import back_up, new_landing, settle_price
+from lurcher.search.walks.draws import draw_branch, draw_move, draw_weighted
 
 
 @kernel
@@ -39,33 +40,11 @@ def _raise_homeward(worker: Worker, depth: int) -> None:
 
 
 @kernel
-def _draw_move(worker: Worker, stage: PackedStage, plan: Node, exploring: float) -> int:
-    if not plan.address or uniform(worker) < exploring:
-        return int(uniform(worker) * stage.move_count)
-    left, index = uniform(worker), 0
-    while index < plan.choice_count - 1 and left > plan.choices[index].chance:
-        left -= plan.choices[index].chance
-        index += 1
-    return plan.choices[index].move
-
-
-@kernel
 def _surviving(worker: Worker, stage: PackedStage, move: Move, landing: Reals) -> float:
     mass = 0.0
     for branch in range(move.first_branch, move.end_branch):
         mass += carry(worker, stage, stage.branches[branch], landing, worker.carried)
     return mass
-
-
-@kernel
-def _draw_branch(worker: Worker, stage: PackedStage, move: Move, landing: Reals) -> int:
-    """Some mass must survive the move."""
-    chosen, surviving = move.first_branch, 0.0
-    for branch in range(move.first_branch, move.end_branch):
-        mass = carry(worker, stage, stage.branches[branch], landing, worker.carried)
-        surviving += mass
-        chosen = branch if uniform(worker) * surviving < mass else chosen
-    return chosen
 
 
 @kernel
@@ -80,23 +59,14 @@ def self_play(worker: Worker, exploring: float, noise: float) -> None:
         raise_lower(worker, stage, worker.path[depth].belief, link)
         for kind in range(stage.kinds if noise else 0):
             worker.landing[kind] *= 1 + noise * (2 * uniform(worker) - 1)
-        move = stage.moves[_draw_move(worker, stage, link.node, exploring)]
+        move = stage.moves[draw_move(worker, stage, link.node, exploring)]
         weight *= stage.discount * _surviving(worker, stage, move, worker.landing)
         if weight < tuning.LEAST_WEIGHT or not _enter(
-            worker, depth, worker.landing, _draw_branch(worker, stage, move, worker.landing)
+            worker, depth, worker.landing, draw_branch(worker, stage, move, worker.landing)
         ):
             break
         depth += 1
     _raise_homeward(worker, depth - 1)
-
-
-@kernel
-def _draw(worker: Worker, weights: ShortReals, count: int, apart: int) -> int:
-    chosen, total = 0, 0.0
-    for index in range(count):
-        total += weights[index * apart]
-        chosen = index if uniform(worker) * total < weights[index * apart] else chosen
-    return chosen
 
 
 @kernel
@@ -116,9 +86,9 @@ def guided_play(worker: Worker, blend: float) -> None:
             order = stage.mirror_kinds + worker.link.mirror * stage.kinds
             for kind in range(stage.kinds):
                 landing[kind] += (1 - blend) * worker.landing[order[kind]]
-        move = _draw(worker, batch.chance + node * short_padded(stage.move_count), stage.move_count, 1)
+        move = draw_weighted(worker, batch.chance + node * short_padded(stage.move_count), stage.move_count, 1)
         branch, surviving = (
-            _draw_branch(worker, stage, stage.moves[move], landing),
+            draw_branch(worker, stage, stage.moves[move], landing),
             _surviving(worker, stage, stage.moves[move], landing),
         )
         weight *= stage.discount * surviving
@@ -128,7 +98,10 @@ def guided_play(worker: Worker, blend: float) -> None:
             batch.lane[node * stage.branch_count + branch],
             draft.batches[stage.branches[branch].target.number],
         )
-        node, depth = _draw(worker, draft.tiles[lane // TILE].covers + lane % TILE, target.count, TILE), depth + 1
+        node, depth = (
+            draw_weighted(worker, draft.tiles[lane // TILE].covers + lane % TILE, target.count, TILE),
+            depth + 1,
+        )
     _raise_homeward(worker, depth)
 
 
