@@ -50,10 +50,12 @@ SUITES = {
     "grids": [*map(chase, (5, 6, 7, 8, 10)), hunt("grid:4x4"), hunt("grid:5x5"), hunt("grid:4x4", (0, 1, 2))],
     "buildings": [
         *(hunt(f"{name}.graph") for name in ("1r5", "ctcv", "DIAG_labs", "cumberland")),
-        *(hunt(f"hollinger_{name}.edgelist", (1, 2)) for name in ("office", "museum")),
         hunt("hollinger_office.edgelist", (1, 2), sight=1),
-        hunt("hollinger_office.edgelist", (1, 2), discount=0.99),
         hunt("broughton.graph", (0, 1, 2), {"time_limit": 120}),
+    ],
+    "pairs": [
+        *(hunt(f"hollinger_{name}.edgelist", (1, 2)) for name in ("office", "museum")),
+        hunt("hollinger_office.edgelist", (1, 2), discount=0.99),
     ],
     "teams": [
         *(hunt("hollinger_office.edgelist", [1] * units) for units in (3, 4, 8)),
@@ -123,7 +125,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
     parser.add_argument("--data", type=Path, default=Path())
-    parser.add_argument("--seeds", type=int, default=1, help="runs of each game; the median by time is shown")
+    parser.add_argument("--seeds", type=int, default=1, help="runs of each game; the median is shown")
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(unknown)}")
@@ -137,7 +139,7 @@ def main():
             continue
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
             runs = [pool.submit(measure, case, source, seed).result() for seed in range(options.seeds)]
-        figures = sorted(runs, key=lambda run: run[1])[len(runs) // 2]
+        figures = sorted(runs, key=lambda run: (0, run[1]) if run[0] == "converged" else (1, run[4]))[len(runs) // 2]
         row = "{} | {:.2f} | {:.4f} | {:.4f} | {:.4f} | {:.0f} | {:.2f} | {:.2f} | {:.1f}".format(*figures)
         print(f"| {title(case)} | {row} |", flush=True)
 

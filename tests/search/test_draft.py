@@ -107,3 +107,33 @@ def test_the_search_closes_a_gap_that_trials_alone_do_not(proven):
     result = proven(PursuitGame(read_map("grid:5x5"), [0, 1]), gap=0.03, threads=2, time_limit=100)
     assert result.status == "converged"
     assert result.upper >= 0.153
+
+
+def test_guided_play_alone_nearly_reaches_the_value():
+    game = PursuitGame(read_map("grid:3x3"), [0, 1])
+    with drafted(game, 300) as (_, pool):
+        for blend in (0.5, 1.0) * 40:
+            pool.engine.perform(pool.engine.workers[0], tasks.GUIDED_PLAY, 1e-5, blend)
+        proven_upper(game, pool)
+        assert 0.67053 - 0.02 <= pool.engine.bounds[0] <= 0.67054
+
+
+def test_rough_covers_stay_only_where_their_move_is_not_the_dearest():
+    game = PursuitGame(read_map("grid:3x4"), [0, 1])
+    with drafted(game, 200) as (drafter, pool):
+        price, draft = drafter.commit(1e-5), pool.engine.search.draft
+        batches = map(draft.batches.__getitem__, range(draft.count))
+        nodes = [batch.nodes[index] for batch in batches for index in range(batch.count)]
+        rough = [[node.covers[n].is_rough for n in range(node.stage.branch_count)] for node in nodes]
+        assert not any(map(all, rough))
+        assert np.mean(np.concatenate(rough)) > 0.3
+        assert proven_upper(game, pool) == pytest.approx(price)
+        assert price == pytest.approx(drafter.estimate, rel=0.03)
+
+
+def test_a_vertex_that_she_cannot_enter_does_not_blind_the_draft():
+    graph = read_map("grid:3x3").to_directed()
+    graph.add_edge(9, 4)
+    game = PursuitGame(graph, [0, 1], wait=False, swap_capture=False)
+    with drafted(game, 300) as (drafter, _):
+        assert drafter.commit(1e-5) == pytest.approx(drafter.estimate, abs=0.02)

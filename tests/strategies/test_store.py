@@ -255,4 +255,4 @@ lurcher.cli.run("solve grid:4x4 --units 2 --gap 1e-9 --time-limit 600 --threads 
 )
 def test_shares_come_back_bit_for_bit(shares, is_grained):
     arrays = encode_shares(np.array(shares, float))
-    assert (decode_shares(arrays, len(shares)).tolist(), "share_grains" in arrays) == (shares, is_grained)
+    assert (decode_shares(arrays, len(shares)).tolist(), "share_high" in arrays) == (shares, is_grained)

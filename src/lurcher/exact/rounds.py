@@ -11,6 +11,7 @@ from lurcher.exact.surface import TOLERANCE, Backup, Surface
 from lurcher.games.game import Game
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.pursuit.rules import ESCAPED, RULES
+from lurcher.games.pursuit.sizes import check_listable
 from lurcher.games.stage import OPENING, Position, Stage
 from lurcher.ragged import Floats, Ints
 
@@ -35,7 +36,7 @@ def blind_game(game: Game) -> PursuitGame:
         if getattr(game, rule) != RULES[rule].default:
             flag = "--" + rule.replace("_", "-")
             raise InputError(f"the exact method is for the paper's game, so it does not take {flag}. {others}")
-    game.check_listable("the exact method")
+    check_listable(game, "the exact method")
     if (count := place_count(game)) > MAX_POSITIONS:
         raise InputError(
             f"the game is too large for the exact method: it has {count:,} positions, and its limit is "

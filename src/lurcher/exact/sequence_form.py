@@ -7,6 +7,9 @@ For each history h of his, `plan[h, move]` is the chance that he plays the moves
          worth[h, kind] = Σ over moves of ( plan[h, move] · reward[kind]
                                             + discount · Σ over branches of pull(value[next history])[kind] )
          value[h, state of o] <= worth[h, kind of o]   for each option o        (the duals are her plan)
+
+Her information sets are merged into pairs of his history and her state, without the states from which she is sure to
+stay free. A tree past the limit is refused before it is built.
 """
 
 from collections.abc import Hashable, Iterator
@@ -23,6 +26,7 @@ from lurcher.exact.proof import ROOT, Choice, LandingNode, PlanNode
 from lurcher.exact.tree import Shape, grow_tree
 from lurcher.games.game import Game
 from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.pursuit.sizes import check_listable
 from lurcher.monitor import Monitor, Outcome, Stopped
 from lurcher.ragged import Floats, Ints
 
@@ -46,7 +50,7 @@ def solve_by_sequence_form(game: Game, monitor: Monitor) -> Outcome:
     if game.horizon is None:
         raise InputError("the sequence form needs a horizon (--horizon); --method search and exact do not")
     if isinstance(game, PursuitGame):
-        game.check_listable("the sequence form")
+        check_listable(game, "the sequence form")
     his, hers = proof.idle_plans(game), proof.safest_landings(game)
     limits = Limits(monitor, proof.certificate_of(his, hers).bounds_in(game))
     stopped = None

@@ -1,4 +1,13 @@
-"""`--method exact`: value iteration from v^0, until the horizon, the gap or a limit."""
+"""`--method exact`: value iteration from v^0, until the horizon, the gap or a limit.
+
+With a horizon it solves the positions that he can reach, and of the last round only the start. It then fills in the
+others for a fixed small amount of work. Without one, her controller stays on the last surface for ever, with its prices
+lowered to their fixed point, and Algorithm 1 ignores gains under gap · (1 - γ) / 8, kept between 1e-10 and 1e-3, which
+makes the surfaces much smaller.
+
+A tenth of the time limit, at most five seconds, is kept for making her controller. Large vertex enumerations run in a
+child process, because Qhull cannot be interrupted; its memory counts against the limit.
+"""
 
 import contextlib
 import itertools

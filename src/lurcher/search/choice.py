@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from lurcher.games.game import Game
 from lurcher.games.pursuit.game import PursuitGame
+from lurcher.games.pursuit.sizes import reachable
 from lurcher.search import tuning
 from lurcher.settings import DEFAULT_SECONDS
 from lurcher.strategies.proof.timeless import can_be_timeless
@@ -30,7 +31,7 @@ def choose(game: Game, seconds: float) -> Choice:
     most_moves = tuning.MOVES_A_SECOND * max(seconds, DEFAULT_SECONDS)
 
     def is_listable(horizon: int | None) -> bool:
-        positions, moves, branches = game.reachable(horizon)
+        positions, moves, branches = reachable(game, horizon)
         return (
             positions <= tuning.MOST_LISTED_POSITIONS
             and moves <= most_moves

@@ -9,7 +9,9 @@ MOST_PRICINGS = 200  # of his moves in one backup; only a stuck LP needs them al
 COLUMNS_A_PRICING = 12  # more need fewer pricings, but widen the tableau
 IDLE_COLUMNS = 40  # with more than this in the tableau, the unused ones are dropped, and may have to be found again
 CAUTION = 0.4  # the best flow's part in the one that is priced; it damps the LP's swings, but hides some columns
-RECENT = 0.3  # a node is dropped if it has not helped in this last share of its set's life; more makes scans slower
+# A node is dropped if it has not helped in this last share of its set's life; more makes scans slower.
+RECENT_PLANS, RECENT_LANDINGS = 0.05, 0.3
+CLOSENESS = 0.985  # in self-play, moves that first earn less than this share of the value are not priced again
 RANDOM_WALK_ITERATIONS = 30  # more give a better first plan, later
 
 # Walks

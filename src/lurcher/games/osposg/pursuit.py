@@ -3,6 +3,15 @@
 This works from the board alone and merges no symmetric positions, so a solver that reads the result also checks
 our stage tables. A partition is a position, and its states are the vertices on which she is still in play.
 Each step of hers is a round of the model. A guard is paid 1 at the start, and pays it back if she escapes.
+
+Capture or escape is a step to the state `end`. Capture pays the discount, since the format leaves round 1
+undiscounted. If she may be caught, seen or gone at the start, or chooses it, an extra first round has nobody move, and
+capture then pays 1 in every round. K steps of hers are K rounds at the K-th root of the discount, and the state is
+`a,b+k|v` after k of them.
+
+For general games too: a discount of 1 with a horizon of T becomes d = 1 - 1/T (at least 0.5), with the rewards of
+round t divided by d^(t - 1); a discount of 0 becomes one round at 0.5. Spaces and unprintable characters in names
+become `_`.
 """
 
 import math

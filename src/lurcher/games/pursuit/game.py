@@ -15,10 +15,10 @@ import numpy as np
 
 from lurcher.errors import InputError, LurcherWarning, suggest
 from lurcher.games.game import Extent, Game, whole_number
-from lurcher.games.pursuit.board import FAR, MAX_LISTED_MOVES, Board
+from lurcher.games.pursuit.board import MAX_LISTED_MOVES, Board
 from lurcher.games.pursuit.evasion import NEVER
 from lurcher.games.pursuit.measures import checked_range, checked_value, round_seconds, timing
-from lurcher.games.pursuit.rules import PLACES, RANGES, RULES, SEEN, SWITCHES, Rules
+from lurcher.games.pursuit.rules import PLACES, RANGES, RULES, SWITCHES, Rules
 from lurcher.games.pursuit.symmetry import checked_group, find_group
 from lurcher.games.pursuit.tables import PursuitTables
 from lurcher.games.stage import CHOOSING, Position, Stage
@@ -204,37 +204,6 @@ class PursuitGame(Game, Rules):
         other.tables = PursuitTables(self.board, self.units, other.discount, tables.group)
         other.tables.evasion = tables.evasion
         return other
-
-    def reachable(self, horizon: int | None) -> tuple[float, float, float]:
-        """Estimates of the positions within a horizon, and of their moves and branches, after symmetry."""
-        board, group = self.board, np.array(self.tables.group)
-        away, degree, positions, moves = (
-            board.distance[list(self.team)].min(axis=0),
-            np.diff(board.step_start),
-            0.0,
-            0.0,
-        )
-        farthest = int(away[away < FAR].max())
-        for played in [farthest] if horizon is None else range(min(horizon, farthest + 1)):
-            within = away <= played
-            images = group[:, within][within[group[:, within]].all(axis=1)]
-            # By Burnside's lemma, symmetries merge positions only as far as they move vertices.
-            copies = float(np.mean((images == np.flatnonzero(within)).mean(axis=1) ** self.units))
-            copies *= horizon - played if horizon and played == farthest else 1
-            copies /= 1 if self.wait or played < 2 else 2 ** (self.units - 1)  # units often keep their parity
-            positions += copies * math.comb(int(within.sum()) + self.units - 1, self.units)
-            moves += copies * math.comb(int(degree[within].sum()) + self.units - 1, self.units)
-        positions, moves = positions * self.evader_speed, moves + positions * (self.evader_speed - 1)
-        return positions, moves, moves * (1 + min(self.units * (board.zones == SEEN).sum() / board.size, board.size))
-
-    def check_listable(self, method: str) -> None:
-        """For a method that lists the joint moves of every position."""
-        degree = max(map(len, self.board.steps))
-        if degree**self.units > MAX_LISTED_MOVES:
-            raise InputError(
-                f"the game is too large for {method}: {self.units} units with up to {degree} steps each have "
-                f"{degree**self.units:,} joint moves, and its limit is {MAX_LISTED_MOVES:,}. Use --method search"
-            )
 
     @cached_property
     def extent(self) -> Extent:

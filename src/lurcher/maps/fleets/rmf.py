@@ -12,9 +12,9 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from lurcher.maps.site.geometry import DEGREES, DRAWING, METRES
-from lurcher.maps.source.parsed import ParsedMap, Source, number
+from lurcher.maps.source.parsed import ParsedMap, Source, fields, number
 from lurcher.maps.source.text import quote
-from lurcher.maps.source.yamltext import fields, items, load
+from lurcher.maps.source.yamltext import items, load
 
 
 class _Vertex(NamedTuple):

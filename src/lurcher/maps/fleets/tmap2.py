@@ -2,9 +2,9 @@
 
 from lurcher.maps.site.geometry import METRES
 from lurcher.maps.source.limits import check_size
-from lurcher.maps.source.parsed import ParsedMap, Source
+from lurcher.maps.source.parsed import ParsedMap, Source, fields
 from lurcher.maps.source.text import quote
-from lurcher.maps.source.yamltext import fields, items, load
+from lurcher.maps.source.yamltext import items, load
 
 
 def read(source: Source) -> ParsedMap:

@@ -3,8 +3,7 @@
 from typing import Any, NamedTuple
 
 from lurcher.maps.graphs.jsontext import identifier, written
-from lurcher.maps.source.parsed import Source, truth
-from lurcher.maps.source.yamltext import fields
+from lurcher.maps.source.parsed import Source, fields, truth
 
 _NODES, _LINKS = ("nodes", "vertices"), ("links", "edges", "arcs")
 _WRAPPERS = ("graph", "elements", "adjacency", "adj", "neighbours", "neighbors")

@@ -9,9 +9,8 @@ from typing import Any
 from lurcher.maps.site.geometry import DEGREES, METRES, distances_along
 from lurcher.maps.source.lengths import amount, points, unit_of_key
 from lurcher.maps.source.limits import check_size
-from lurcher.maps.source.parsed import ParsedMap, Source, number
+from lurcher.maps.source.parsed import ParsedMap, Source, fields, number
 from lurcher.maps.source.text import quote
-from lurcher.maps.source.yamltext import fields
 
 Spot = tuple[float, float, float]  # with a height, so that a bridge does not join what it crosses
 Feature = tuple[dict[str, Any], dict[str, Any]]  # its properties and its geometry

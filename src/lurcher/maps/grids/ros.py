@@ -18,7 +18,7 @@ from lurcher.maps.site.floor import Floor
 from lurcher.maps.site.geometry import METRES
 from lurcher.maps.source import yamltext
 from lurcher.maps.source.limits import PIXELS
-from lurcher.maps.source.parsed import ParsedMap, Source, number, truth
+from lurcher.maps.source.parsed import ParsedMap, Source, fields, number, truth
 from lurcher.maps.source.text import quote, read_bytes
 
 _UNKNOWN_GREY = 205
@@ -52,7 +52,7 @@ def read(source: Source) -> ParsedMap:
 
 
 def _settings(source: Source) -> dict[str, Any]:
-    given = yamltext.fields(yamltext.load(source))
+    given = fields(yamltext.load(source))
     settings = {key.lower(): value for key, value in given.items()}
     if len(settings) < len(given):
         raise source.error(f"{quote(Counter(map(str.lower, given)).most_common(1)[0][0])} is set twice.")

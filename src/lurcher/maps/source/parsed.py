@@ -201,3 +201,8 @@ def truth(value: object, what: str, source: Source, line: int | None = None) -> 
     if word not in ("true", "1", "yes", "false", "0", "no"):
         raise source.error(f"{what} must be true or false, not {quote(value)}.", line)
     return word in ("true", "1", "yes")
+
+
+def fields(value: Any) -> dict[str, Any]:
+    """A mapping, or an empty one in place of anything else."""
+    return value if isinstance(value, dict) else {}

@@ -9,7 +9,7 @@ from typing import Any
 
 from lurcher.errors import require
 from lurcher.maps.source import limits
-from lurcher.maps.source.parsed import Source
+from lurcher.maps.source.parsed import Source, fields
 from lurcher.maps.source.text import quote
 
 _PLAIN_TAGS = ("python/unicode", "python/str", "python/long", "python/tuple")  # Python 2 wrote these for plain data
@@ -87,11 +87,6 @@ def _mapping(part: _Part, source: Source) -> dict[str, Any]:
         else:
             own[key] = value
     return inherited | own
-
-
-def fields(value: Any) -> dict[str, Any]:
-    """A mapping, or an empty one in place of anything else."""
-    return value if isinstance(value, dict) else {}
 
 
 def items(value: Any, what: str, source: Source) -> list[Any]:

@@ -1,4 +1,9 @@
-"""Adjacency matrices, with or without labels. Row i, column j is the edge from i to j."""
+"""Adjacency matrices, with or without labels. Row i, column j is the edge from i to j.
+
+A first line may hold the size, and the diagonal gives self-loops. Four readings are in doubt, and warn: a table that
+may be a floor grid; a huge entry that may mean no edge; `0 5` over `5 0`, which is read as an edge list; and a line of
+n words above n space-separated rows, which is read as their labels unless it begins with `# `.
+"""
 
 import functools
 import math

@@ -72,6 +72,14 @@ def storable(worker: Worker, amount: float) -> float:
 
 
 @kernel
+def promised(worker: Worker, earned: float) -> float:
+    """A storable amount that is not above what is earned."""
+    if not worker.search.rounds_promises:
+        return earned
+    return storable(worker, earned * (1 - 2.0**-23)) if earned > 1e-30 else 0.0
+
+
+@kernel
 def normalise(worker: Worker, array: Reals, count: int) -> None:
     """Scales to a sum of 1, without the entries too small to matter."""
     least = 1e-3 * worker.tolerance * total(array, count)

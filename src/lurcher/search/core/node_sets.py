@@ -17,11 +17,10 @@ _SET_BYTES, _ENTRY_BYTES = NodeSet.BYTES, Entry.BYTES
 
 
 @kernel
-def _exact_score(scan: Scan, entry: Entry, width: int) -> float:
-    node, score = entry.node, 0.0
-    for index in range(scan.count):
-        coordinate = scan.coordinates[index]
-        score += scan.factors[index] * (node.price if coordinate == width else node.values[entry.order[coordinate]])
+def _exact_score(entry: Entry, weights: Reals, width: int) -> float:
+    score = -entry.node.price
+    for coordinate in range(width):
+        score += weights[coordinate] * entry.node.values[entry.order[coordinate]]
     return score
 
 
@@ -45,24 +44,28 @@ def find_best(worker: Worker, node_set: NodeSet, weights: Reals, least: float, m
     fence()
     coordinates, factors, terms = scan.coordinates, scan.factors, 0
     for coordinate in range(width):
-        coordinates[terms], factors[terms] = coordinate, weights[coordinate]
+        coordinates[terms], factors[terms] = coordinate * SHORT_LANES, weights[coordinate]
         terms += weights[coordinate] != 0
-    coordinates[terms], factors[terms] = width, -1.0
-    scan.count, scan.found = terms + 1, 0
-    margin = _SINGLE_ERROR if worker.tolerance < 4 * _SINGLE_ERROR else 0.0
-    worker.work += 0.1 * count * terms + 30
-    for first in range(0, count, SHORT_LANES):
+    for spare in range(4):
+        coordinates[terms + spare], factors[terms + spare] = width * SHORT_LANES, 0.0 if spare else -1.0
+    scan.found, margin = 0, _SINGLE_ERROR if worker.tolerance < 4 * _SINGLE_ERROR else 0.0
+    worker.work += 0.08 * count * terms + 30
+    for first in range((count - 1) & -SHORT_LANES, -1, -SHORT_LANES):  # the newest are likeliest, and raise the bar
         tile = node_set.tiles + first * (width + 1)
-        scores = zeros(tile)
-        for term in range(terms + 1):
-            scores = scores + factors[term] * load(tile + coordinates[term] * SHORT_LANES)
+        a = b = c = d = zeros(tile)
+        for term in range(0, terms + 1, 4):
+            a = a + factors[term] * load(tile + coordinates[term])
+            b = b + factors[term + 1] * load(tile + coordinates[term + 1])
+            c = c + factors[term + 2] * load(tile + coordinates[term + 2])
+            d = d + factors[term + 3] * load(tile + coordinates[term + 3])
+        scores = (a + b) + (c + d)
         if not any_above(scores, least - margin):
             continue
         store(scan.scores, scores)
         for index in range(first, first + SHORT_LANES):
             score = scan.scores[index - first]
             if score > least - margin and index < count:
-                score = _exact_score(scan, node_set.entries[index], width) if margin else score
+                score = _exact_score(node_set.entries[index], weights, width) if margin else score
                 if score > least:
                     _keep_found(scan, index, score, most)
                     least = scan.found_score[most - 1] if scan.found == most else least
@@ -86,9 +89,9 @@ def _append(node_set: NodeSet, node: Node, mirror: int, order: Ints, used: int) 
 
 
 @kernel
-def _roomier(worker: Worker, old: NodeSet, width: int, wanted: int) -> NodeSet:
+def _roomier(worker: Worker, old: NodeSet, width: int, wanted: int, recent: float) -> NodeSet:
     """A copy with room for more, without the entries that no longer help."""
-    since = old.clock * (1 - tuning.RECENT) - 200
+    since = old.clock * (1 - recent) - 200
     kept = 0
     for index in range(old.count):
         kept += old.entries[index].used >= since
@@ -129,7 +132,9 @@ def offer_node(worker: Worker, node: Node) -> None:
     node_set = stage.landings if is_landing else stage.plans
     if node_set.count + stage.mirror_count > node_set.capacity:
         worker.held = stage.address
-        node_set = _roomier(worker, node_set, width, stage.mirror_count)
+        node_set = _roomier(
+            worker, node_set, width, stage.mirror_count, tuning.RECENT_LANDINGS if is_landing else tuning.RECENT_PLANS
+        )
         worker.held = 0
     for mirror in range(stage.mirror_count):
         if not _repeats_a_mirror(node, orders, mirror, width):

@@ -60,18 +60,17 @@ class Network:
             start = stage.option_start.view(stage.states + 1)
             states = np.frombuffer(reached, int) if reached else np.arange(stage.states)
             kinds = stage.kind.view(start[-1])[np.isin(owners(start), states)]
-            rows, arc_row = np.unique(kinds, return_inverse=True)
+            rows = np.unique(kinds) if reached else np.arange(stage.kinds)
             columns = {
                 "state": states,
                 "source_of_state": np.searchsorted(states, np.arange(stage.states)),
                 "arc_start": np.append(0, np.cumsum(np.diff(start)[states])),
-                "arc_row": arc_row,
+                "arc_row": np.searchsorted(rows, kinds),
                 "kind": np.append(rows, np.zeros(BLOCK, int)),
             }
             arrays = {name: self._arena.filled(ShortInts, column) for name, column in columns.items()}
-            is_whole = int(not reached and len(rows) == stage.kinds)
             self._supports[key] = self._arena.record(
-                Support, is_whole=is_whole, sources=len(states), rows=len(rows), **arrays
+                Support, is_whole=int(not reached), sources=len(states), rows=len(rows), **arrays
             )
         return self._supports[key]
 

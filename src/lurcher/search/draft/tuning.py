@@ -2,11 +2,11 @@
 
 # One value, or those for the start, the middle and the end of an epoch. `benchmarks/tuning.py` finds them.
 STEPS: dict[str, tuple[float, ...]] = {
-    # The covers. Larger steps settle sooner, until they circle; a share step near 1 is unstable.
-    "dual": (0.865,),
-    "look_ahead": (2.11,),
+    # The covers. Larger steps settle sooner, until they circle, which they do first on open grids.
+    "dual": (0.8,),
+    "look_ahead": (1.7,),
     "share": (0.354,),
-    "total": (1.15,),
+    "total": (0.95,),
     "trade": (10.7,),
     # These keep relative steps finite, and slow the steps of smaller values.
     "small_price": (0.112,),
@@ -28,7 +28,7 @@ STEPS: dict[str, tuple[float, ...]] = {
     "chance": (0.109,),
     "wariness": (0.177, 0.432, 0.624),  # how far a price leans from what his reply earns towards his best move
     # The landings. A change of gradient counts `haste` times, and the tether pulls back to the mean; both damp.
-    "stride": (0.282, 0.16, 0.01),
+    "stride": (0.282, 0.19, 0.012),
     "small_cost": (0.133,),
     "trend": (0.323,),
     "haste": (1.86,),
@@ -67,5 +67,5 @@ FIRST_STEPS, FIRST_COMMIT, FIRST_NODES = 2.5e9, 2e9, (2, 12)  # effort; a large 
 GROWTH, LAST_GROWTH = 2.5, 8.0
 SORTINGS = (0.08, 0.25, 0.5, 0.75)  # how far into an epoch the covers are sorted by traffic again
 # The draft's share of all effort, which the walks lose: at first, and then by how it compared with the trials.
-FIRST_SHARE, LEADING_SHARES, CHASING_SHARE, LOSING_SHARE = 0.55, (0.45, 0.8), 0.25, 0.1
+FIRST_SHARE, LEADING_SHARES, CHASING_SHARE, LOSING_SHARE = 0.55, (0.5, 0.65), 0.25, 0.1
 SLICE = 5e6  # effort between two looks at the schedule; less shares more evenly, and holds the GIL more

@@ -26,6 +26,7 @@ from lurcher.strategies.proof.certificate import SHARE_GRAINS, Certificate, Land
 PIVOT_ALLOWANCE = 50
 _COARSE_GAP = 2e-5  # per round; against it, single precision's rounding is nothing
 _GRAINED_GAP = 5e-5  # and against this, that of shares in two bytes
+_FEW_POSITIONS = 100
 _DEEPEST = 20_000
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)
 _TYPES = {"Ints": np.int64, "ShortInts": np.int32, "Reals": np.float64}
@@ -50,6 +51,7 @@ class Engine:
             rescue_cover=self._callback(lambda worker, stage: rescue.rescue_cover(worker, stage, seconds_left())),
             rescue_mix=self._callback(lambda worker, stage: rescue.rescue_mix(worker, stage, seconds_left())),
             is_coarse=int(room > _COARSE_GAP),
+            rounds_promises=int(room > _COARSE_GAP and game.extent.positions > _FEW_POSITIONS),
             grain=1 / SHARE_GRAINS if room > _GRAINED_GAP else 2.0**-24 if room > _COARSE_GAP else 2.0**-52,
             pivot_allowance=PIVOT_ALLOWANCE,
         )

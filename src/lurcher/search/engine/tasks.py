@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from lurcher.native.kernels import entry_point, kernel
 from lurcher.native.machine import unlock
+from lurcher.search import tuning
 from lurcher.search.draft import commit
 from lurcher.search.draft.turns import next_batch
 from lurcher.search.records.draft import Batch
@@ -37,6 +38,7 @@ def _visit(worker: Worker, batch: Batch, task: int) -> None:
 @entry_point
 def perform(worker_address: int, task: int, first: float, second: float) -> None:
     worker = Worker(worker_address)
+    worker.closeness = tuning.CLOSENESS if task in (SELF_PLAY, GUIDED_PLAY) else 0.0
     if task == ROOTS:
         seeds.plant_roots(worker)
     elif task == RANDOM_WALK:

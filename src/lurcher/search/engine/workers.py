@@ -21,8 +21,8 @@ def new_worker(arena: Arena, search: Search, extent: Extent, depth: int, seed: i
     path[0].stage, path[0].belief[0] = search.root, 1.0
     scan = arena.record(
         Scan,
-        coordinates=arena.array(Ints, max(states, kinds) + 1),
-        factors=arena.array(Reals, max(states, kinds) + 1),
+        coordinates=arena.array(Ints, max(states, kinds) + 4),
+        factors=arena.array(ShortReals, max(states, kinds) + 4),
         scores=arena.array(ShortReals, SHORT_LANES),
         found_entry=arena.array(Ints, MOST_FOUND),
         found_score=arena.array(Reals, MOST_FOUND),
@@ -39,7 +39,7 @@ def new_worker(arena: Arena, search: Search, extent: Extent, depth: int, seed: i
         move_fresh=arena.array(Ints, extent.moves),
         offers=arena.array(Links, extent.moves * extent.branches),
         link=arena.record(Link),
-        **arena.arrays(Reals, extent.moves, "move_value move_bound"),
+        **arena.arrays(Reals, extent.moves, "move_value move_bound last_value"),
         **arena.arrays(Reals, kinds, "landing upper_landing trial_landing master_landing load worth going"),
         **arena.arrays(Reals, states, "carried alpha"),
     )

@@ -8,7 +8,7 @@ from lurcher.native.loops import add_scaled, clear, copy, dot, padded
 from lurcher.native.machine import call_python
 from lurcher.native.records import WORD, Reals
 from lurcher.search import tuning
-from lurcher.search.core.arithmetic import HUGE, add_payoff, carry, cheapest_option, reward, stopping, usable
+from lurcher.search.core.arithmetic import HUGE, add_payoff, carry, cheapest_option, promised, reward, stopping, usable
 from lurcher.search.core.node_sets import find_best, offer_node
 from lurcher.search.lower.mix_simplex import add_column, drop_columns, open_lp, run_simplex, write_proposal
 from lurcher.search.records.nodes import Choice, Choices, Link, Links, Node, PackedStage
@@ -72,10 +72,16 @@ def best_plan(worker: Worker, stage: PackedStage, belief: Reals, link: Link) -> 
 
 
 @kernel
-def price_moves(worker: Worker, stage: PackedStage, landing: Reals) -> float:
-    """His best reply to a landing. Leaves each move's value in `move_bound`, and its plans in `offers`."""
+def price_moves(worker: Worker, stage: PackedStage, landing: Reals, least: float) -> float:
+    """His best reply to a landing. Leaves each move's value in `move_bound`, and its plans in `offers`.
+
+    Moves whose last value was under `least` are not priced again.
+    """
     best = 0.0
     for number in range(stage.move_count):
+        if worker.last_value[number] < least:
+            worker.move_bound[number] = -HUGE
+            continue
         move, onward = stage.moves[number], 0.0
         for index in range(move.first_branch, move.end_branch):
             branch = stage.branches[index]
@@ -85,8 +91,8 @@ def price_moves(worker: Worker, stage: PackedStage, landing: Reals) -> float:
                 carry(worker, stage, branch, stage.ceiling, worker.carried)
                 best_plan(worker, branch.target, worker.carried, worker.offers[index])
         value = worker.move_bound[number] = reward(move, landing) + stage.discount * onward
-        best = value if value > best else best
-    worker.work += stage.branch_count * (130 + 4 * stage.kinds)
+        best, worker.last_value[number] = value if value > best else best, value
+        worker.work += (move.end_branch - move.first_branch) * (130 + 4 * stage.kinds)
     return best
 
 
@@ -186,7 +192,7 @@ def _keep_mix(worker: Worker, stage: PackedStage) -> Node:
             links += _link_count(stage, lp.column[slot].move)
     plan = new_plan(worker, stage, choices, links)
     for state in range(stage.states):
-        plan.values[state] = worker.alpha[state]
+        plan.values[state] = promised(worker, worker.alpha[state])
     for slot in range(lp.columns):
         column = lp.column[slot]
         if column.chance > 0:
@@ -229,8 +235,8 @@ def raise_lower(worker: Worker, stage: PackedStage, belief: Reals, link: Link) -
     _start_from(worker, stage, belief, link.node)
     value, reply, cautious = _solve_master(worker, stage), HUGE, False
     copy(worker.trial_landing, worker.master_landing, stage.kinds)
-    for _ in range(tuning.MOST_PRICINGS):
-        earned = price_moves(worker, stage, worker.trial_landing)
+    for pricing in range(tuning.MOST_PRICINGS):
+        earned = price_moves(worker, stage, worker.trial_landing, value * worker.closeness if pricing else -HUGE)
         if earned < reply:
             reply = earned
             copy(worker.landing, worker.trial_landing, stage.kinds)

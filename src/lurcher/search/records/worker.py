@@ -13,9 +13,8 @@ from lurcher.search.records.sketch import Sketch
 class Scan(Record):
     """A query to a node set, and its best answers."""
 
-    count: int
-    coordinates: Ints
-    factors: Reals
+    coordinates: Ints  # as places in a tile
+    factors: ShortReals
     scores: ShortReals  # of one tile
     found: int
     found_entry: Ints
@@ -47,6 +46,7 @@ class Search(Record):
     rescue_cover: int
     rescue_mix: int
     is_coarse: int  # whether her controller may keep to single precision, which stores in half the space
+    rounds_promises: int  # and his; a small game keeps its exact value instead
     grain: float  # of her shares
     pivot_allowance: int  # per row of an LP, before HiGHS takes over
     stages: PackedStages  # arguments of the current task
@@ -71,6 +71,8 @@ class Worker(Heap):
     path: Visits
     move_value: Reals
     move_bound: Reals
+    last_value: Reals
+    closeness: float  # to the best, that a move needs for a backup to price it a second time
     move_fresh: Ints
     offers: Links  # per branch of a stage
     link: Link

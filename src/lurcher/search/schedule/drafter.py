@@ -16,8 +16,6 @@ from lurcher.search.records.worker import Worker
 from lurcher.search.schedule.pacing import Pacing
 from lurcher.search.schedule.pool import Pool
 
-Fields = dict[str, np.ndarray]
-
 
 class Drafter:
     def __init__(self, pool: Pool, engine: Engine, stages: list[PackedStage]) -> None:
@@ -40,11 +38,6 @@ class Drafter:
     def estimate(self) -> float:
         """The draft's own guess at the upper bound, which tends to be a little low."""
         return self._draft.batches[0].price[0]
-
-    @property
-    def iterations(self) -> float:
-        """How often it has gone round the stages since the last `resize`."""
-        return self._draft.turn / len(self._stages)
 
     def step(self, worker: Worker, iterations: float, progress: float | None) -> None:
         """Any number of threads may be in here. `progress` runs from 0 to 1 in an epoch; None moves only covers."""

@@ -40,9 +40,9 @@ class Schedule:
         kept = max(0.0, 1 - 4 * cost / (user.spent + 1))
         user.gain, user.cost = user.gain * kept + gain, user.cost * kept + cost
         user.spent, user.seconds, user.credit = user.spent + cost, user.seconds + seconds, user.credit - cost
-        # While the draft leads, its next commit overtakes most of what the other walks gain.
-        overtaken = 0.1 if self.draft_share > 0.4 else 1.0
-        rates = [walk.rate * (1.0 if walk is self.playing else overtaken) + 1e-300 for walk in self._walks]
+        rates = [walk.rate + 1e-300 for walk in self._walks]
+        if self.draft_share > 0.4:  # it leads, and its next commit overtakes most of what the other walks gain
+            rates = [max(rates) if walk is self.playing else 0.1 * walk.rate for walk in self._walks]
         shares = [max(rate / sum(rates), tuning.LEAST_SHARE) for rate in rates]
         self.drafting.credit += cost * self.draft_share
         for walk, share in zip(self._walks, shares, strict=True):

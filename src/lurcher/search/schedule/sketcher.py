@@ -38,6 +38,7 @@ class Sketcher:
         """The stages must be all that can be reached, in the order of their numbers."""
         self._engine, self._stages = engine, [stage.address for stage in stages]
         self._pool, self._busy, self._credit = pool, threading.Lock(), 0.0
+        self._share = min(tuning.FIRST_SHARE * patience(engine.game), tuning.SHARES[1])
         self._pacing = Pacing(SketchSteps, tuning.STEPS, {}, engine.game)
         self._turns = tuning.TURNS * patience(engine.game) ** tuning.LONGER
         self._nodes, self._arena = min(float(tuning.NODES), _MOST_A_STAGE * len(stages)), Arena()
@@ -47,7 +48,7 @@ class Sketcher:
 
     def charge(self, effort: float) -> None:
         """For other work on his plan, which earns the sketch its share."""
-        self._credit = min(self._credit + effort * tuning.SHARE / (1 - tuning.SHARE), _MOST_CREDIT)
+        self._credit = min(self._credit + effort * self._share / (1 - self._share), _MOST_CREDIT)
 
     def try_turn(self, worker: Worker, tolerance: float) -> bool:
         """Works for a slice, if that is owed and no other thread is at it."""
@@ -75,6 +76,7 @@ class Sketcher:
         if self._allowed < _LEAST_SECONDS * capacity or 2 * capacity * node_bytes > self._pool.bytes_left:
             return False
         engine.search.sketch, self._turn, self._splits = self._new_sketch(capacity), 0, list(tuning.SPLITS)
+        self._before = engine.bounds[0]
         engine.perform(worker, tasks.COPY_PLAN, tolerance, max(tuning.COPIED * self._nodes, 1))
         return True
 
@@ -83,7 +85,10 @@ class Sketcher:
         by_clock = 0.0 if math.isinf(self._allowed) else 1 - self._seconds_left / self._allowed
         progress = max(self._turn / self._turns, by_clock if by_clock > 0.5 else 0.0)
         if progress >= 1:
+            meanwhile = engine.bounds[0] - self._before
             engine.perform(worker, tasks.COMMIT_SKETCH, tolerance, tuning.MOST_PASSES)
+            has_paid = (worker.gained - self._before) * (1 - self._share) > meanwhile * self._share
+            self._share = tuning.SHARES[1] if has_paid else max(self._share * tuning.RETREAT, tuning.SHARES[0])
             engine.search.sketch, self._arena = Sketch(0), Arena()
             self._nodes = min(self._nodes * tuning.GROWTH, tuning.MOST_NODES, _MOST_A_STAGE * len(self._stages))
             return

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lurcher.native.kernels import kernel
 from lurcher.native.loops import fill, short_copy
-from lurcher.search.core.arithmetic import cheapest_option, stopping, uniform
+from lurcher.search.core.arithmetic import cheapest_option, promised, stopping, uniform
 from lurcher.search.core.node_sets import offer_node
 from lurcher.search.lower.plans import add_choice, best_plan, find_worth, new_plan
 from lurcher.search.records.nodes import Node, PackedStage
@@ -191,7 +191,8 @@ def _revalue(worker: Worker, plan: Node, margin: float) -> float:
     stage, fall = plan.stage, 0.0
     find_worth(worker, stage, plan)
     for state in range(stage.states):
-        promise = max(worker.worth[stage.kind[cheapest_option(stage, state, worker.worth)]] - margin, 0.0)
+        earned = worker.worth[stage.kind[cheapest_option(stage, state, worker.worth)]]
+        promise = promised(worker, max(earned - margin, 0.0))
         fall, plan.values[state] = max(fall, plan.values[state] - promise), promise
     worker.work += 100 + 2 * stage.option_start[stage.states] + 2 * plan.choice_count * stage.kinds
     return fall

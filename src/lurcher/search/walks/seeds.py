@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lurcher.native.kernels import kernel
 from lurcher.search import tuning
-from lurcher.search.core.arithmetic import cheapest_option, stopping
+from lurcher.search.core.arithmetic import cheapest_option, promised, stopping
 from lurcher.search.core.node_sets import offer_node
 from lurcher.search.lower.plans import add_choice, find_worth, new_plan
 from lurcher.search.records.nodes import Node, Nodes, PackedStage, PackedStages
@@ -25,7 +25,7 @@ def _revalue(worker: Worker, plan: Node) -> None:
     stage = plan.stage
     find_worth(worker, stage, plan)
     for state in range(stage.states):
-        plan.values[state] = worker.worth[stage.kind[cheapest_option(stage, state, worker.worth)]]
+        plan.values[state] = promised(worker, worker.worth[stage.kind[cheapest_option(stage, state, worker.worth)]])
 
 
 @kernel

@@ -21,7 +21,7 @@ from lurcher.search.upper.landings import back_up, move_value, new_landing, sett
 
 @kernel
 def _answer(worker: Worker, node: Node, is_offered: bool) -> None:
-    back_up(worker, node, price_moves(worker, node.stage, node.values))
+    back_up(worker, node, price_moves(worker, node.stage, node.values, -1.0))
     settle_price(node, is_offered)
 
 

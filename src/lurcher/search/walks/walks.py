@@ -147,7 +147,7 @@ def trial(worker: Worker, allowed: float, blend: float) -> None:
     while True:
         visit = worker.path[depth]
         stage, node = visit.stage, visit.node
-        visit.floor = price_moves(worker, stage, node.values)
+        visit.floor = price_moves(worker, stage, node.values, -1.0)
         move = stage.moves[back_up(worker, node, visit.floor)]
         settle_price(node, not visit.is_new)
         if stopping(worker):

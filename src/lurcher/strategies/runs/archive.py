@@ -41,8 +41,8 @@ def write_archive(path: FilePath, header: Mapping[str, Any], arrays: Mapping[str
 def _shrinks(array: np.ndarray) -> bool:
     """Whether a sample deflates well. Arbitrary floats do not, and trying would take most of the time."""
     flat = array.reshape(-1)
-    sample = flat[len(flat) // 2 :][:2048].tobytes()
-    return len(zlib.compress(sample, 1)) < 0.6 * len(sample)
+    sample = flat[len(flat) // 2 :][:16384].tobytes()
+    return len(zlib.compress(sample, 1)) < (0.6 if array.dtype.kind == "f" else 0.9) * len(sample)
 
 
 def read_archive(

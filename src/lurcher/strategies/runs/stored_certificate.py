@@ -1,4 +1,30 @@
-"""A certificate as the JSON and arrays of a run file, and back. Whether it proves anything is for the checker."""
+"""A certificate as the JSON and arrays of a run file, and back. Whether it proves anything is for the checker.
+
+The header's `proofs` has a key for each strategy, whose arrays lie under the same name:
+
+    tables      both controllers over stage tables, under `positions/`, `plans/` and `landings/`
+    team_plan   a plan of version 2 by vertex numbers, with no cycle. Header: `lower`, `start`, and `seen` as pairs.
+                Per node `at`, `move_count`, `rounds` (in her steps), and `still` if she is fast; per move `chance`,
+                `to`, `next`, `seen_count`; `seen_vertex`, `seen_node`. Rows of units end in -1 for the free ones
+    timetable   Header: `upper`, and `watched` if it is priced in full view. Per course `price` and `rounds`. Whole
+                weights: `first` by [vertex, course, then fleeing], `weight` by [round of each course, step], and
+                `choice` by vertex if she chooses
+    timeless    tables of the game without its deadline. Header: `upper`, `discount`
+    sure_route  `at` by [round, unit]
+
+The arrays are the fields in `proof.certificate`, with a `*_count` of lengths for each `*_start`. Integers have the
+narrowest type that holds them, and floats 64 bits, or 32 if that loses nothing. These differ:
+
+    positions/place, left, phase    from position 1 on. No deadline is -1; `phase` is absent if all are 0
+    landings/option_step            each option less the one before, wrapping round in its type. Version 1 has `option`
+    landings/share_is_rest          a bit per route, as `numpy.packbits` orders them: whether it takes what the others
+                                    of its state leave. The others have `share_high` and `share_low`, the two bytes of
+                                    their share in 65,536ths
+    landings/share_is_one, share    in their place for finer shares: whether it is exactly 1, and else what it is
+
+Values are scaled to lie between 0 and 1. All indices are into the tables of `games.stage`, so their order is part of
+the format.
+"""
 
 import dataclasses
 import operator

@@ -1,4 +1,22 @@
-"""A game as the JSON and arrays of a run file, and back."""
+"""A game as the JSON and arrays of a run file, and back.
+
+A general game is in the arrays under `game/`; see `games.general.arrays`. A pursuit game is in the header's `game`,
+where every vertex is an index into `vertices`:
+
+    vertices        the names. Strings, finite numbers and booleans stay, tuples become lists, and all else text
+    name, pos       the map's name, and each vertex's coordinates or null
+    edges, directed pairs of vertices
+    start, sensors, exits     lists of vertices
+    evader          her chance of starting on each vertex
+    discount, horizon, wait, swap_capture, reach, sight, symmetry     as the arguments of `PursuitGame`
+    miss, evader_speed, evader_chooses, goal                          likewise, where they are in force
+    group           the symmetries that merge positions, each as the image of every vertex; the identity is first
+    speed, site     only where known. Ranges in metres are worked out from these again
+
+`site` has `frame`, `step`, `lengths` and `ways` by edge, `lonlat` and `titles` by vertex, the vertices `between`
+others, and the `width`, `resolution`, `origin` and `radius` of the `floor`, whose free pixels are the bits of the
+array `game/floor`.
+"""
 
 import math
 import numbers
