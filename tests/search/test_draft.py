@@ -8,6 +8,7 @@ import pytest
 import lurcher
 from lurcher import PursuitGame, read_map
 from lurcher.monitor import Monitor, Stopped
+from lurcher.search.draft import tuning
 from lurcher.search.engine import tasks
 from lurcher.search.engine.engine import Engine
 from lurcher.search.records.draft import TILE
@@ -137,3 +138,16 @@ def test_a_vertex_that_she_cannot_enter_does_not_blind_the_draft():
     game = PursuitGame(graph, [0, 1], wait=False, swap_capture=False)
     with drafted(game, 300) as (drafter, _):
         assert drafter.commit(1e-5) == pytest.approx(drafter.estimate, abs=0.02)
+
+
+def test_a_commit_steers_away_from_landings_that_the_draft_underpriced(monkeypatch):
+    game, prices = PursuitGame(read_map("grid:3x4"), [0, 1]), []
+    for steering in (tuning.STEERING, 1000):
+        monkeypatch.setattr(tuning, "STEERING", steering)
+        with drafted(game, 200) as (drafter, pool):
+            draft = pool.engine.search.draft
+            for batch in map(draft.batches.__getitem__, range(1, draft.count)):
+                batch.price.view(batch.count)[::4] *= 0.7
+            prices.append(drafter.commit(1e-5))
+            assert proven_upper(game, pool) == pytest.approx(prices[-1])
+    assert prices[0] < prices[1] - 0.01

@@ -256,3 +256,15 @@ lurcher.cli.run("solve grid:4x4 --units 2 --gap 1e-9 --time-limit 600 --threads 
 def test_shares_come_back_bit_for_bit(shares, is_grained):
     arrays = encode_shares(np.array(shares, float))
     assert (decode_shares(arrays, len(shares)).tolist(), "share_high" in arrays) == (shares, is_grained)
+
+
+@pytest.mark.parametrize(("discount", "bits"), [(0.95, 16), (0.99, 24)])
+def test_a_large_games_plan_is_stored_in_few_bytes_and_comes_back_whole(tmp_path, discount, bits):
+    game = lurcher.PursuitGame(lurcher.read_map("grid:3x5"), [0, 1], discount=discount, symmetry=False)
+    result = lurcher.solve(game, gap=0.5, threads=1, output=tmp_path / "run")
+    with np.load(tmp_path / "run") as arrays:
+        assert "plans/chance" not in arrays
+        digits = np.frexp(arrays["plans/alpha"])[0].astype(float) * 2**bits
+    assert (digits % 1 == 0).all()
+    assert (digits % 2 == 1).any()
+    assert np.array_equal(lurcher.load(tmp_path / "run").certificate.plans.chance, result.certificate.plans.chance)

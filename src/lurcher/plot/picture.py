@@ -34,7 +34,8 @@ class Picture:
             raise InputError(f"a map is drawn with 1 to {MAX_VERTICES:,} vertices; this has {len(graph):,}")
         self.ax, self.layout, self._graph = ax, Layout(game.site if game else Site(graph), graph), graph
         self.points, (low, high), stretch = self.layout.points, self.layout.box, self.layout.stretch
-        low, high = (low - 0.06 * self.layout.size / stretch), (high + 0.06 * self.layout.size / stretch)
+        margin = (0.06 if self.layout.floor else 0.12) * self.layout.size / stretch  # for names and the scale bar
+        low, high = low - margin, high + margin
         ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=stretch[1] / stretch[0])
         # Points on paper for one of x and of y. The layout may yet shrink the axes a little.
         self._paper = 0.9 * stretch * (np.array(ax.bbox.size) * 72 / ax.figure.dpi / ((high - low) * stretch)).min()
@@ -83,8 +84,9 @@ class Picture:
         return image.open(buffer).convert("RGB")
 
     def show_legend(self) -> None:
-        below = -0.09 if self.layout.is_true else 0.0
-        self.ax.legend(loc="upper center", bbox_to_anchor=(0.5, below), ncols=5, frameon=False, markerscale=0.8)
+        below = 3.4 if self.layout.is_true else 0.5  # in lines of text, to clear the ticks and the axis's label
+        style: Any = {"ncols": 5, "frameon": False, "markerscale": 0.8, "borderaxespad": below}
+        self.ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), **style)
 
     def _draw_floor(self) -> None:
         from matplotlib.colors import ListedColormap

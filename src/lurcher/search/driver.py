@@ -35,7 +35,7 @@ def prepare_kernels(game: Game, choice: Choice, monitor: Monitor, resuming: bool
     needed += [find_route] if isinstance(game, PursuitGame) else []
     needed += [team_tasks.perform, regrets.iterate] if choice.has_teams else []
     words = "Compiling the search for this machine. This happens once, and takes about {} s."
-    prepare(needed, lambda: monitor.notice(words.format(30 if choice.has_teams else 15)))
+    prepare(needed, lambda: monitor.notice(words.format(45 if choice.has_teams else 30)))
 
 
 def solve_by_search(game: Game, monitor: Monitor, choice: Choice, earlier: Certificate | None) -> Outcome:

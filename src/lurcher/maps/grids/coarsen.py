@@ -2,6 +2,9 @@
 
 Each connected piece of free space within a cell is a vertex. So the coarse map has exactly the
 components of the pixels: no thin wall vanishes, and no narrow door closes.
+
+The cells start at the top left corner, and the largest piece of each has its plain name. A vertex lies at the middle of
+its piece, or as near as the piece allows.
 """
 
 from collections import Counter

@@ -1,4 +1,8 @@
-"""Cuts a map's corridors into edges of about one step each."""
+"""Cuts a map's corridors into edges of about one step each.
+
+A corridor's two directions share the new vertices, unless they have different courses or one is over 1.5 times as long.
+Parallel corridors stay apart, as `hall-lab(2):1` and so on.
+"""
 
 import itertools
 import math

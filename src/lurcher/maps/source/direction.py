@@ -1,4 +1,13 @@
-"""Which way an edge goes, where its own attributes say so."""
+"""Which way an edge goes, where its own attributes say so.
+
+    An arrow between the ends, or yEd's arrowheads      ->, <-, <->, -- and the like
+    oneway, directed; bidirectional, twoway, undirected Yes or no, in any usual spelling; -1 for backwards. Beside B,
+                                                        F and T mean forwards and backwards
+    direction, dir, arrows                              forward, back, both, none or an arrow; 1 and 0 beside a -1
+    Type                                                Directed or Undirected, in Gephi's languages
+
+OSMnx's undirected GraphML gets a warning, since its edges no longer say which end is which.
+"""
 
 import functools
 import re

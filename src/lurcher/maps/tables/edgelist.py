@@ -1,4 +1,9 @@
-"""Edge lists: one edge a row, split by spaces, commas, semicolons or tabs."""
+"""Edge lists: one edge a row, split by spaces, commas, semicolons or tabs.
+
+A name in brackets, such as `(5.5, 7)`, needs no quotes, and `#3` is a name if the second column holds such names too. A
+title above the header and the row numbers of pandas and R are skipped. Adjacency lists, a first line of counts and
+marks such as `NaN` are refused.
+"""
 
 import re
 import unicodedata

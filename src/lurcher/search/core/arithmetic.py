@@ -74,9 +74,18 @@ def storable(worker: Worker, amount: float) -> float:
 @kernel
 def promised(worker: Worker, earned: float) -> float:
     """A storable amount that is not above what is earned."""
-    if not worker.search.rounds_promises:
+    bits = worker.search.promise_bits
+    if not bits:
         return earned
-    return storable(worker, earned * (1 - 2.0**-23)) if earned > 1e-30 else 0.0
+    lowered = earned - earned / (1 << bits)
+    raised = lowered * (1 + (1 << 53 - bits))
+    return raised - (raised - lowered) if earned > 1e-30 else 0.0  # Veltkamp's split rounds to that many bits
+
+
+@kernel
+def in_grains(amount: float, grain: float) -> float:
+    """Rounding the running sum of shares keeps their total."""
+    return int(amount / grain + 0.5) * grain
 
 
 @kernel

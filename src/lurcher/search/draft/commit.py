@@ -17,7 +17,15 @@ from lurcher.search.records.draft import TILE, Batch, Support
 from lurcher.search.records.nodes import Cover, Node, PackedStage
 from lurcher.search.records.worker import Worker
 from lurcher.search.upper.covers import cost, find_cover, make_cover, new_cover, shortfall
-from lurcher.search.upper.landings import back_up, ceiling_price, dearest_value, move_value, new_landing, offer_cover
+from lurcher.search.upper.landings import (
+    back_up,
+    ceiling_price,
+    dearest_value,
+    move_value,
+    new_landing,
+    offer_cover,
+    settle_price,
+)
 
 
 @kernel
@@ -117,12 +125,12 @@ def refine_covers(worker: Worker, batch: Batch) -> None:
 
 
 @kernel
-def correct_guesses(worker: Worker, batch: Batch) -> None:
+def correct_guesses(worker: Worker, batch: Batch, is_thorough: bool) -> None:
     """The LPs flock to any node that the draft underpriced. This steers them away before the damage spreads."""
     for index in range(batch.count):
         node = batch.nodes[index]
         price, most = _refine_dearest(worker, node), ceiling_price(node)
-        if price > node.price * tuning.JUMP:
+        if is_thorough and price > node.price:
             price = move_value(node, back_up(worker, node, node.price))
         node.price = price if price < most else most
     copy_prices(batch.stage.landings)
@@ -143,6 +151,15 @@ def lower_prices(worker: Worker, batch: Batch) -> None:
         if price < node.price:
             worker.gained = node.price - price if node.price - price > worker.gained else worker.gained
             node.price = price
+    copy_prices(batch.stage.landings)
+
+
+@kernel
+def polish_covers(worker: Worker, batch: Batch) -> None:
+    """They were chosen for the guessed prices."""
+    for index in range(batch.count):
+        back_up(worker, batch.nodes[index], 0.0)
+        settle_price(batch.nodes[index], True)
 
 
 @kernel

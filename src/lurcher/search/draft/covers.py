@@ -56,14 +56,19 @@ def _find_supply(scratch: Scratch, support: Support, batch: Batch, weights: Shor
 def _step_duals(
     scratch: Scratch, support: Support, ceiling: Reals, duals: ShortReals, steps: Steps, onward: ShortReals
 ) -> None:
-    """Leaves the look-ahead duals in `scratch.dual`, and what the imbalance costs in `scratch.cost`."""
+    """Leaves the look-ahead duals in `scratch.dual`, and what the imbalance costs in `scratch.cost`.
+
+    Replaces each load by how much the row's dual yields to a unit of imbalance.
+    """
     kind, loads, supply, ahead, cost = support.kind, scratch.load, scratch.supply, scratch.dual, zeros(duals)
     step, look_ahead, pessimism = steps.dual, steps.look_ahead, steps.pessimism
     small_price, small_mass = steps.small_price, steps.small_mass * load(scratch.total) + 1e-12
     for row in range(support.rows):
         at, most = row * TILE, ceiling[kind[row]]
         needed, offered, dual = load(loads + at), load(supply + at), load(duals + at)
-        push = (dual + small_price) * (needed - offered) / (needed + offered + small_mass)
+        yielding = (dual + small_price) / (needed + offered + small_mass)
+        push = yielding * (needed - offered)
+        store(loads + at, yielding)
         dual = at_most(at_least(dual + step * push, 0.0), most)
         later = at_most(at_least(dual + look_ahead * push, 0.0), most)
         store(duals + at, dual)
@@ -90,7 +95,7 @@ def _step_shares(scratch: Scratch, support: Support, shares: ShortReals, steps: 
         store(belief + source * TILE, price)
         # The step keeps the sum, but for the floors; this pulls it back to 1 without a further pass.
         rate = step / (price + small_price)
-        keep, arc = 2.0 - total + rate * price, first
+        keep, arc = (2.0 - total) * (1.0 + rate * price), first
         while arc < end:
             share, factor = load(shares + arc * TILE), keep - rate * load(dual + arc_row[arc] * TILE)
             store(shares + arc * TILE, at_least(at_least(share * factor, (share + boost) * factor - boost), least))
@@ -98,41 +103,55 @@ def _step_shares(scratch: Scratch, support: Support, shares: ShortReals, steps: 
 
 
 @kernel
-def _find_worth(scratch: Scratch, support: Support, batch: Batch) -> None:
-    """What each landing is worth at the duals. The last block reads on past the batch, and nothing listens."""
-    kind, width, dual, worth = support.kind, batch.width, scratch.dual, scratch.worth
-    for node in range(0, batch.count, BLOCK):
-        first = batch.mass + node * width
-        second, third, fourth = first + width, first + 2 * width, first + 3 * width
-        a = b = c = d = zeros(first)
+def _find_worth(scratch: Scratch, support: Support, batch: Batch, weights: ShortReals) -> None:
+    """What each landing is worth at the duals, and its stiffness: how fast that falls as it replaces the others.
+
+    The last pair reads on past the batch, and nothing listens.
+    """
+    kind, dual, yielding, supply, bought = support.kind, scratch.dual, scratch.load, scratch.supply, zeros(weights)
+    for node in range(batch.count):
+        bought = bought + load(weights + node * TILE)
+    for node in range(0, batch.count, 2):
+        first = batch.mass + node * batch.width
+        second, a, b, c, d = first + batch.width, zeros(first), zeros(first), zeros(first), zeros(first)
         for row in range(support.rows):
-            price, at = load(dual + row * TILE), kind[row]
-            a, b, c, d = a + first[at] * price, b + second[at] * price, c + third[at] * price, d + fourth[at] * price
-        store(worth + node * TILE, a)
-        store(worth + (node + 1) * TILE, b)
-        store(worth + (node + 2) * TILE, c)
-        store(worth + (node + 3) * TILE, d)
+            at, price, soft, usual = (
+                kind[row],
+                load(dual + row * TILE),
+                load(yielding + row * TILE),
+                load(supply + row * TILE),
+            )
+            one, other = first[at] * bought - usual, second[at] * bought - usual
+            a, b, c, d = a + first[at] * price, b + second[at] * price, c + one * soft * one, d + other * soft * other
+        store(scratch.worth + node * TILE, a)
+        store(scratch.worth + (node + 1) * TILE, b)
+        store(scratch.stiffness + node * TILE, c / bought)
+        store(scratch.stiffness + (node + 1) * TILE, d / bought)
 
 
 @kernel
 def _step_weights(scratch: Scratch, batch: Batch, weights: ShortReals, steps: Steps) -> None:
-    """Adds the parts to `scratch.cost`."""
-    trade, small_price = steps.trade, steps.small_price
-    worth, prices, total = scratch.worth, batch.price, load(scratch.total)
-    paid = got = bought = zeros(weights)
+    """Adds the parts to `scratch.cost`. Trading a landing for a like one changes little, so it goes fastest."""
+    worth, rates, prices, total = scratch.worth, scratch.stiffness, batch.price, load(scratch.total)
+    paid = got = bought = gains = speed = traded = zeros(weights)
     for node in range(batch.count):
-        weight = load(weights + node * TILE)
-        bought = bought + weight
-        paid, got = paid + weight * prices[node], got + weight * load(worth + node * TILE)
+        weight, price, value = load(weights + node * TILE), prices[node], load(worth + node * TILE)
+        rate = steps.trade / (load(rates + node * TILE) + steps.alike * (price + steps.small_price))
+        store(rates + node * TILE, rate)
+        bought, paid, got = bought + weight, paid + weight * price, got + weight * value
+        speed, gains = speed + weight * rate, gains + weight * rate * (value - price)
     store(scratch.cost, load(scratch.cost) + paid)
-    # Trading one landing for a similar one changes little, so it can go faster than changing the total.
-    together = 1.0 + (steps.total - trade) * (got - paid) / (paid + small_price * bought)
-    boost, least = total * steps.weight_boost, total * steps.least_weight + 1e-12
+    usual, boost, least = gains / speed, total * steps.weight_boost, total * steps.least_weight + 1e-12
     for node in range(batch.count):
-        weight, price = load(weights + node * TILE), prices[node]
-        factor = together + (load(worth + node * TILE) - price) * (trade / (price + small_price))
-        factor = at_most(at_least(factor, 0.5), 1.5)
-        store(weights + node * TILE, at_least(weight * factor + boost * at_least(factor - 1.0, 0.0), least))
+        weight, edge = load(weights + node * TILE), load(worth + node * TILE) - prices[node] - usual
+        change = at_most(at_least(edge * load(rates + node * TILE), -0.5), 0.5)
+        weight = at_least(weight + weight * change + boost * at_least(change, 0.0), least)
+        store(weights + node * TILE, weight)
+        traded = traded + weight
+    growth = at_most(at_least(steps.total * (got - paid) / (paid + steps.small_price * bought), -0.5), 0.5)
+    scale = (bought + bought * growth) / traded
+    for node in range(batch.count):
+        store(weights + node * TILE, load(weights + node * TILE) * scale)
 
 
 @kernel
@@ -145,5 +164,5 @@ def step_covers(
     _find_supply(scratch, support, batch, covers, onward)
     _step_duals(scratch, support, batch.stage.ceiling, duals, steps, onward + 2 * rows)
     _step_shares(scratch, support, duals + rows, steps, onward + 3 * rows)
-    _find_worth(scratch, support, batch)
+    _find_worth(scratch, support, batch, covers)
     _step_weights(scratch, batch, covers, steps)

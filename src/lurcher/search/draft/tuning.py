@@ -3,11 +3,12 @@
 # One value, or those for the start, the middle and the end of an epoch. `benchmarks/tuning.py` finds them.
 STEPS: dict[str, tuple[float, ...]] = {
     # The covers. Larger steps settle sooner, until they circle, which they do first on open grids.
-    "dual": (0.8,),
+    "dual": (0.8, 0.8, 1.0),
     "look_ahead": (1.7,),
-    "share": (0.354,),
+    "share": (0.38, 0.35, 0.28),
     "total": (0.95,),
-    "trade": (10.7,),
+    "trade": (1.0, 0.75, 0.25),
+    "alike": (0.015,),  # the least stiffness, as a share of the price
     # These keep relative steps finite, and slow the steps of smaller values.
     "small_price": (0.112,),
     "small_mass": (4.4e-4,),
@@ -17,16 +18,16 @@ STEPS: dict[str, tuple[float, ...]] = {
     "share_boost": (0.05,),
     "weight_boost": (0.03,),
     # How far costs lean towards the look-ahead. Optimism finds better landings, but a commit needs true prices.
-    "pessimism": (0.217, 0.531, 0.766),
+    "pessimism": (0.2, 0.6, 1.2),
     # His reply: a softmax of the moves' slack, on top of likings that add it up and slowly forget it.
     "sharpness": (43.8, 54.1, 368.0),
     "learning": (1.37, 2.58, 2.85),
     "forgetting": (0.03,),
     "deepest_dislike": (9.0,),
     "least_chance": (0.01,),  # of a move with no slack; `nearness` is how fast that floor falls with slack
-    "nearness": (26.0,),
+    "nearness": (35.0,),
     "chance": (0.109,),
-    "wariness": (0.177, 0.432, 0.624),  # how far a price leans from what his reply earns towards his best move
+    "wariness": (0.12, 0.4, 1.0),  # how far a price leans from what his reply earns towards his best move
     # The landings. A change of gradient counts `haste` times, and the tether pulls back to the mean; both damp.
     "stride": (0.282, 0.19, 0.012),
     "small_cost": (0.133,),
@@ -38,14 +39,14 @@ STEPS: dict[str, tuple[float, ...]] = {
     # A batch with less than `busy` times the mean traffic skips turns, by this power of the ratio.
     "busy": (13.5,),
     "hurry": (0.412,),
-    "longest_wait": (6.56,),
+    "longest_wait": (8.0, 6.0, 2.0),
     # A tile with less than this share of its batch's mean traffic is stepped only once in so many steps.
     "idle": (0.6,),
-    "idle_wait": (5.0, 4.0, 2.0),
+    "idle_wait": (5.0, 3.0, 1.0),
 }
-# The powers of a game's patience by which some steps, and the length of its epochs, grow.
-PATIENCE = {"sharpness": 0.7, "learning": 0.7, "stride": 0.37}
-LONGER = 0.5
+# A game's patience is its rounds over the usual ones. It brings all prices closer, so steps grow by these powers of it.
+PATIENCE = {"dual": -0.38, "look_ahead": -0.33, "share": 0.42, "total": 0.4, "trade": 0.33, "alike": -0.7}
+PATIENCE |= {"sharpness": 1.0, "learning": 1.0, "nearness": 0.5, "stride": 0.48}
 
 LEAST_MASS, LEAST_VISITS = 6e-6, 1e-7
 MOST_VISITS = 2.0  # traffic grows without limit while covers buy too much
@@ -55,16 +56,19 @@ FAVOUR = 0.26  # the power of its traffic by which a stage gets nodes
 # Commits
 ROUGH_GRAIN, ROUGH_WEIGHT = 1 / 256, 0.004  # of a rough cover; coarser ones store smaller, and more need an LP
 ROUGH_EXTRA = 6e-4  # its weights may be raised by n (n + 1) times this, for n up to 7
-JUMP = 1.05  # a price that rises by more has its dearest covers found again; less is safer and slower
+STEERING = 3  # once in this many, a price that rises has its dearest covers found again; less is safer and slower
 CORRECTING_ITERATIONS = 20  # more catch more underpriced nodes, and delay the bound
 SMALL_HEAP = 100e6  # bytes; in a larger one, a commit replaces the earlier landings instead of joining them
 CAUTION = 1.3  # on the time that a commit needs; one that misses the time limit is worth nothing
 
 # Epochs, in the effort of stepping every tile that often. Longer and larger ones give a better bound, later.
-FIRST_ITERATIONS, ITERATIONS, FEWEST_ITERATIONS = (120, 400), 600, 200
+FIRST_ITERATIONS, ITERATIONS, FEWEST_ITERATIONS = (120, 250), 600, 200
 SETTLING_ITERATIONS = 80  # for the covers of stored landings; fewer leave the next epoch a worse start
 FIRST_STEPS, FIRST_COMMIT, FIRST_NODES = 2.5e9, 2e9, (2, 12)  # effort; a large game starts smaller, for an early bound
 GROWTH, LAST_GROWTH = 2.5, 8.0
+LEAST_PACE = (
+    2e-9  # seconds per effort that a larger draft is planned with: it will wait on memory, as small ones do not
+)
 SORTINGS = (0.08, 0.25, 0.5, 0.75)  # how far into an epoch the covers are sorted by traffic again
 # The draft's share of all effort, which the walks lose: at first, and then by how it compared with the trials.
 FIRST_SHARE, LEADING_SHARES, CHASING_SHARE, LOSING_SHARE = 0.55, (0.5, 0.65), 0.25, 0.1

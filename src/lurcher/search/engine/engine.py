@@ -13,6 +13,7 @@ from lurcher.monitor import Monitor
 from lurcher.native.arena import Arena
 from lurcher.native.heap import free_unmarked
 from lurcher.native.records import Record
+from lurcher.search import tuning
 from lurcher.search.core.census import Census, mark
 from lurcher.search.draft.turns import take_turns
 from lurcher.search.engine import rescue, tasks, transfer
@@ -20,12 +21,12 @@ from lurcher.search.engine.packing import Packer
 from lurcher.search.engine.workers import new_worker
 from lurcher.search.records.nodes import Nodes, PackedStage, PackedStages
 from lurcher.search.records.worker import Search, Worker
-from lurcher.search.sketch.turns import step_sketch
 from lurcher.strategies.proof.certificate import SHARE_GRAINS, Certificate, Landings, Plans
 
 PIVOT_ALLOWANCE = 50
 _COARSE_GAP = 2e-5  # per round; against it, single precision's rounding is nothing
 _GRAINED_GAP = 5e-5  # and against this, that of shares in two bytes
+_SHORT_GAP = 3e-4  # and against this, that of promises in three
 _FEW_POSITIONS = 100
 _DEEPEST = 20_000
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)
@@ -44,6 +45,7 @@ class Engine:
         self.moves_built, self.most_moves = 0, math.inf  # at the kernels' request; past the most, they stop
         self._callbacks: list[Any] = []
         room = monitor.settings.gap / game.scale / game.rounds
+        bits = 16 if min(room, tuning.WIDEST_GAP / game.rounds) > _SHORT_GAP else 24
         self.search = self._arena.record(
             Search,
             root=self.packer.stage(OPENING),
@@ -51,7 +53,7 @@ class Engine:
             rescue_cover=self._callback(lambda worker, stage: rescue.rescue_cover(worker, stage, seconds_left())),
             rescue_mix=self._callback(lambda worker, stage: rescue.rescue_mix(worker, stage, seconds_left())),
             is_coarse=int(room > _COARSE_GAP),
-            rounds_promises=int(room > _COARSE_GAP and game.extent.positions > _FEW_POSITIONS),
+            promise_bits=bits if room > _COARSE_GAP and game.extent.positions > _FEW_POSITIONS else 0,
             grain=1 / SHARE_GRAINS if room > _GRAINED_GAP else 2.0**-24 if room > _COARSE_GAP else 2.0**-52,
             pivot_allowance=PIVOT_ALLOWANCE,
         )
@@ -187,12 +189,4 @@ def _addresses(arena: Arena, arrays: dict[str, Any]) -> int:
 
 
 def entry_points(resuming: bool) -> list[Any]:
-    return [
-        tasks.perform,
-        take_turns,
-        step_sketch,
-        mark,
-        free_unmarked,
-        transfer.write_out,
-        *[transfer.read_in] * resuming,
-    ]
+    return [tasks.perform, take_turns, mark, free_unmarked, transfer.write_out, *[transfer.read_in] * resuming]

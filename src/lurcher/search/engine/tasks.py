@@ -9,12 +9,13 @@ from lurcher.search.draft import commit
 from lurcher.search.draft.turns import next_batch
 from lurcher.search.records.draft import Batch
 from lurcher.search.records.worker import Worker
-from lurcher.search.sketch import shaping
 from lurcher.search.walks import seeds, tours, walks
 
-ROOTS, RANDOM_WALK, SELF_PLAY, TRIAL, GUIDED_PLAY, TOUR, COPY_PLAN, SPLIT_SKETCH, COMMIT_SKETCH = range(9)
+ROOTS, RANDOM_WALK, SELF_PLAY, TRIAL, GUIDED_PLAY, TOUR = range(6)
 # These go round the draft's batches, shared among all the threads that are in them.
-PLANT, TAKE_COVERS, REFINE_COVERS, CORRECT_GUESSES, RESET_PRICES, LOWER_PRICES, PUBLISH = range(9, 16)
+PLANT, TAKE_COVERS, REFINE_COVERS, CORRECT_GUESSES, STEER_COVERS, RESET_PRICES, LOWER_PRICES, POLISH_COVERS, PUBLISH = (
+    range(6, 15)
+)
 
 
 @kernel
@@ -25,12 +26,14 @@ def _visit(worker: Worker, batch: Batch, task: int) -> None:
         commit.take_covers(worker, batch)
     elif task == REFINE_COVERS:
         commit.refine_covers(worker, batch)
-    elif task == CORRECT_GUESSES:
-        commit.correct_guesses(worker, batch)
+    elif task in (CORRECT_GUESSES, STEER_COVERS):
+        commit.correct_guesses(worker, batch, task == STEER_COVERS)
     elif task == RESET_PRICES:
         commit.reset_prices(batch)
     elif task == LOWER_PRICES:
         commit.lower_prices(worker, batch)
+    elif task == POLISH_COVERS:
+        commit.polish_covers(worker, batch)
     else:
         commit.publish(worker, batch)
 
@@ -49,12 +52,6 @@ def perform(worker_address: int, task: int, first: float, second: float) -> None
         walks.guided_play(worker, first)
     elif task == TOUR:
         tours.tour(worker)
-    elif task == COPY_PLAN:
-        shaping.copy_plan(worker, worker.search.sketch, int(first))
-    elif task == SPLIT_SKETCH:
-        shaping.split_nodes(worker, worker.search.sketch, int(first))
-    elif task == COMMIT_SKETCH:
-        shaping.commit(worker, worker.search.sketch, int(first))
     elif task == TRIAL:
         walks.trial(worker, first, second)
     else:

@@ -8,7 +8,17 @@ from lurcher.native.loops import add_scaled, clear, copy, dot, padded
 from lurcher.native.machine import call_python
 from lurcher.native.records import WORD, Reals
 from lurcher.search import tuning
-from lurcher.search.core.arithmetic import HUGE, add_payoff, carry, cheapest_option, promised, reward, stopping, usable
+from lurcher.search.core.arithmetic import (
+    HUGE,
+    add_payoff,
+    carry,
+    cheapest_option,
+    in_grains,
+    promised,
+    reward,
+    stopping,
+    usable,
+)
 from lurcher.search.core.node_sets import find_best, offer_node
 from lurcher.search.lower.mix_simplex import add_column, drop_columns, open_lp, run_simplex, write_proposal
 from lurcher.search.records.nodes import Choice, Choices, Link, Links, Node, PackedStage
@@ -149,7 +159,7 @@ def _offer_best_moves(worker: Worker, stage: PackedStage, to_beat: float) -> boo
 
 
 @kernel
-def _settle_mix(worker: Worker, stage: PackedStage) -> float:
+def _settle_mix(worker: Worker, stage: PackedStage, is_grained: bool) -> float:
     """Makes the proposal a legal mix, leaves that mix's α-vector in `alpha`, and returns its true value."""
     lp, mixed, crumb = worker.mix, 0.0, 0.2 * worker.tolerance  # crumbs would keep whole plans alive
     for slot in range(lp.columns):
@@ -157,10 +167,14 @@ def _settle_mix(worker: Worker, stage: PackedStage) -> float:
         column.chance = usable(column.chance) if column.move >= 0 and column.chance > crumb else 0.0
         mixed += column.chance
     clear(worker.worth, stage.kinds)
+    so_far = given = 0.0
     for slot in range(lp.columns):
-        if lp.column[slot].chance > 0:
-            lp.column[slot].chance /= mixed
-            add_scaled(worker.worth, lp.column[slot].chance, lp.payoff + slot * lp.payoff_stride, stage.kinds)
+        column = lp.column[slot]
+        if column.chance > 0:
+            so_far += column.chance
+            rounded = in_grains(so_far / mixed, worker.search.grain)
+            column.chance, given = rounded - given if is_grained else column.chance / mixed, rounded
+            add_scaled(worker.worth, column.chance, lp.payoff + slot * lp.payoff_stride, stage.kinds)
     value = 0.0
     for state in range(stage.states):
         worker.alpha[state] = worker.worth[stage.kind[cheapest_option(stage, state, worker.worth)]]
@@ -175,12 +189,12 @@ def _solve_master(worker: Worker, stage: PackedStage) -> float:
     lp = worker.mix
     if not lp.failed and run_simplex(worker):
         claimed = write_proposal(lp, stage)
-        value = _settle_mix(worker, stage)
+        value = _settle_mix(worker, stage, False)
         if value >= claimed - 20 * worker.tolerance - 1e-9 or stopping(worker):
             return value
     lp.failed = 1
     call_python(worker.search.rescue_mix, worker.address, stage.address)
-    return _settle_mix(worker, stage)
+    return _settle_mix(worker, stage, False)
 
 
 @kernel
@@ -257,6 +271,8 @@ def raise_lower(worker: Worker, stage: PackedStage, belief: Reals, link: Link) -
         clear(worker.trial_landing, stage.kinds)
         add_scaled(worker.trial_landing, share, worker.landing, stage.kinds)
         add_scaled(worker.trial_landing, 1 - share, worker.master_landing, stage.kinds)
+    if value > before + tolerance / 2 and worker.search.promise_bits:
+        value = _settle_mix(worker, stage, True)
     if value > before + tolerance / 2:
         worker.gained += value - before
         link.node = _keep_mix(worker, stage)

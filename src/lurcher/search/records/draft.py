@@ -99,6 +99,7 @@ class Steps(Record):
     share: float
     total: float
     trade: float
+    alike: float
     small_price: float
     small_mass: float
     least_share: float
@@ -152,6 +153,7 @@ class Scratch(Record):
     supply: ShortReals
     dual: ShortReals
     worth: ShortReals
+    stiffness: ShortReals
     turned: ShortReals  # one square, on its way between the two layouts
     total: ShortReals
     cost: ShortReals

@@ -7,7 +7,6 @@ from lurcher.native.records import Ints, Reals, Record, Rows, ShortReals
 from lurcher.search.records.draft import Draft, Scratch
 from lurcher.search.records.nodes import Link, Links, Node, Nodes, PackedStage, PackedStages
 from lurcher.search.records.programs import CoverLP, MixLP
-from lurcher.search.records.sketch import Sketch
 
 
 class Scan(Record):
@@ -46,13 +45,12 @@ class Search(Record):
     rescue_cover: int
     rescue_mix: int
     is_coarse: int  # whether her controller may keep to single precision, which stores in half the space
-    rounds_promises: int  # and his; a small game keeps its exact value instead
     grain: float  # of her shares
+    promise_bits: int  # that his promises keep, and then his chances have the grain too; 0 keeps a small game exact
     pivot_allowance: int  # per row of an LP, before HiGHS takes over
     stages: PackedStages  # arguments of the current task
     nodes: Nodes
     draft: Draft
-    sketch: Sketch
 
 
 class Worker(Heap):

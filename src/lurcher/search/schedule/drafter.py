@@ -23,7 +23,7 @@ class Drafter:
         self._pool, self._engine, self._stages = pool, engine, stages
         self.network = Network(stages)
         self.layout: Layout | None = None
-        self._pacing = Pacing(Steps, tuning.STEPS, tuning.PATIENCE, engine.game)
+        self._pacing = Pacing(engine.game)
 
     @property
     def counts(self) -> np.ndarray | None:
@@ -89,15 +89,16 @@ class Drafter:
             self._go_round(tasks.REFINE_COVERS, tolerance)
             # The steps that only improve the prices give way to the time limit.
             covering = pool.monitor.seconds - began
-            for _ in range(tuning.CORRECTING_ITERATIONS):
+            for iteration in range(1, 1 + tuning.CORRECTING_ITERATIONS):
                 if pool.seconds_left > 0.6 * covering:
-                    self._go_round(tasks.CORRECT_GUESSES, tolerance)
+                    self._go_round(
+                        tasks.CORRECT_GUESSES if iteration % tuning.STEERING else tasks.STEER_COVERS, tolerance
+                    )
             self._go_round(tasks.RESET_PRICES)
-            for _ in range(math.ceil(2 * engine.game.rounds)):
-                self._go_round(tasks.LOWER_PRICES, tolerance, 8)
-                is_settled = max(worker.gained for worker in engine.workers) < tolerance / 10
-                if is_settled or pool.seconds_left < 0.05 * covering:
-                    break
+            self._lower_prices(tolerance, 0.05 * covering)
+            if pool.seconds_left > 0.3 * covering:
+                self._go_round(tasks.POLISH_COVERS, tolerance)
+                self._lower_prices(tolerance, 0.05 * covering)
             root = self._draft.batches[0].nodes[0]
             is_better = root.price < engine.search.landing.price
             if is_better or is_roomy:
@@ -109,6 +110,13 @@ class Drafter:
             return root.price
         finally:
             self._use_node_sets(earlier)
+
+    def _lower_prices(self, tolerance: float, spare_seconds: float) -> None:
+        for _ in range(math.ceil(2 * self._engine.game.rounds)):
+            self._go_round(tasks.LOWER_PRICES, tolerance, 8)
+            is_settled = max(worker.gained for worker in self._engine.workers) < tolerance
+            if is_settled or self._pool.seconds_left < spare_seconds:
+                return
 
     def _use_node_sets(self, node_sets: list[NodeSet]) -> None:
         for stage, node_set in zip(self._stages, node_sets, strict=False):
@@ -123,7 +131,7 @@ class Drafter:
     def _new_scratch(self, arena: Arena, most_nodes: int) -> Scratch:
         extent = self._engine.game.extent
         rows = max(extent.states, extent.kinds, extent.moves, most_nodes) + TILE
-        names = "belief load supply dual worth turned total cost slope going nothing value"
+        names = "belief load supply dual worth stiffness turned total cost slope going nothing value"
         tally = arena.array(ShortReals, (most_nodes + 1) * (extent.kinds + 2 * TILE))
         return arena.record(Scratch, tally=tally, **arena.arrays(ShortReals, rows * TILE, names))
 

@@ -16,7 +16,6 @@ from lurcher.search.records.worker import Worker
 from lurcher.search.schedule.draft_costs import DraftCosts
 from lurcher.search.schedule.drafter import Drafter
 from lurcher.search.schedule.effort import Schedule
-from lurcher.search.schedule.pacing import patience
 from lurcher.search.schedule.pool import Pool
 
 
@@ -27,9 +26,8 @@ class Epochs:
         self._pool, self._schedule, self._effort = pool, schedule, schedule.drafting
         self._drafter = Drafter(pool, engine, stages)
         self._costs = DraftCosts(self._drafter.network, engine.game.rounds)
-        self._longer = patience(engine.game) ** tuning.LONGER
         self._counts: Ints = np.ones(len(stages), int)
-        affordable = tuning.FIRST_COMMIT / self._longer // self._costs.commit_effort(self._counts)
+        affordable = tuning.FIRST_COMMIT // self._costs.commit_effort(self._counts)
         self._counts[1:] = np.clip(affordable, *tuning.FIRST_NODES)
         # Seconds per unit of estimated effort, with all threads at work; measured from the first epoch on.
         self._step_pace = self._commit_pace = 1e-9 / pool.threads
@@ -45,14 +43,14 @@ class Epochs:
         if self._is_settling:
             self._iterations, self._is_last = float(tuning.SETTLING_ITERATIONS), False
         elif self._drafter.counts is None:
-            self._iterations = self._longer * float(
+            self._iterations = float(
                 np.clip(tuning.FIRST_STEPS / self._costs.iteration_effort(self._counts), *tuning.FIRST_ITERATIONS)
             )
             self._is_last = False
             if not self._fits(self._counts, tuning.FIRST_ITERATIONS[0] / 2):
                 return False
         else:
-            self._iterations, counts = self._longer * tuning.ITERATIONS, self._drafter.grown_counts(tuning.GROWTH)
+            self._iterations, counts = float(tuning.ITERATIONS), self._drafter.grown_counts(tuning.GROWTH)
             self._is_last = (1 + tuning.GROWTH) * self._seconds(counts, self._iterations) > self._pool.seconds_left
             if self._is_last or not self._fits(counts, self._iterations):
                 if self._schedule.draft_share >= tuning.LEADING_SHARES[0]:  # the walks get the time after the commit
@@ -109,7 +107,8 @@ class Epochs:
         self._schedule.draft_share = share
 
     def _seconds(self, counts: Ints, iterations: float) -> float:
-        stepping = self._step_pace * iterations * self._costs.iteration_effort(counts) / self._schedule.draft_share
+        pace = max(self._step_pace, tuning.LEAST_PACE / self._pool.threads)
+        stepping = pace * iterations * self._costs.iteration_effort(counts) / self._schedule.draft_share
         return stepping + tuning.CAUTION * self._commit_pace * self._costs.commit_effort(counts)
 
     def _fits(self, counts: Ints, iterations: float) -> bool:

@@ -13,7 +13,6 @@ from lurcher.search.records.worker import Worker
 from lurcher.search.schedule.effort import Schedule
 from lurcher.search.schedule.epochs import Epochs
 from lurcher.search.schedule.pool import Pool
-from lurcher.search.schedule.sketcher import Sketcher
 from lurcher.teams.search import TeamSearch
 
 
@@ -25,7 +24,6 @@ class TableSearch:
         self.rounding = 1e-6 if self.engine.search.is_coarse else 1e-11  # a trial that gains less has gained nothing
         self.schedule = Schedule(has_tours=isinstance(self.game, StochasticGame) and self.game.model.chances.min() < 1)
         self.epochs: Epochs | None = None
-        self.sketcher: Sketcher | None = None
         self.fruitless, self.stuck = 0, False  # how the last trials and the last plain self-play went
         self.shares_play, self.team_credit = False, 0.0  # whether the team search takes part yet, and effort owed to it
 
@@ -58,7 +56,6 @@ class TableSearch:
     ) -> None:
         self.epochs, self.shares_play = Epochs(self.pool, self.engine, stages, self.schedule, is_resumed), True
         while self.epochs.begin():
-            self.sketcher = self.sketcher or Sketcher(self.pool, self.engine, stages)
             self.work_until(self.epochs.is_due)
             while self.epochs.carry_on():
                 self.work_until(self.epochs.is_due)
@@ -110,7 +107,9 @@ class TableSearch:
             self.epochs.step(worker)
         elif teams and self.game is not self.pool.game:  # a plan for the stand-in would be of no use
             cost = tuning.TIMELESS_WEIGHT * teams.work(thread)
-        elif effort is schedule.playing and self.sketcher and self.help_play(worker, self.sketcher):
+        elif effort is schedule.playing and engine.search.draft.address and self.random.random() < tuning.GUIDED:
+            blend = min(self.random.uniform(*tuning.GUIDED_BLEND), 1.0)
+            engine.perform(worker, tasks.GUIDED_PLAY, self.tolerance / 2, blend)
             teams = None  # the team search is owed nothing for it
         elif teams and effort is schedule.playing and self.team_credit >= 0:
             cost = teams.work(thread)
@@ -126,17 +125,6 @@ class TableSearch:
         now_lower, now_upper = self.pool.table_bounds
         gain = now_lower - lower + (upper - now_upper) * (effort is not schedule.playing)
         schedule.charge(effort, gain, total, self.monitor.seconds - began)
-
-    def help_play(self, worker: Worker, sketcher: Sketcher) -> bool:
-        """Perhaps takes a turn at the sketch, or at play that the draft guides."""
-        if sketcher.try_turn(worker, self.tolerance):
-            return True
-        if self.random.random() > tuning.GUIDED:
-            return False
-        before, blend = worker.work, min(self.random.uniform(*tuning.GUIDED_BLEND), 1.0)
-        self.engine.perform(worker, tasks.GUIDED_PLAY, self.tolerance / 2, blend)
-        sketcher.charge((worker.work - before) / tuning.GUIDED)
-        return True
 
     def share_of(self, teams: TeamSearch) -> float:
         """Of self-play: half until it has had its chance, and then by whose plan is better."""

@@ -7,7 +7,7 @@ from lurcher.native.kernels import kernel
 from lurcher.native.loops import clear
 from lurcher.native.machine import call_python, fence
 from lurcher.native.records import WORD, Reals, ShortInts
-from lurcher.search.core.arithmetic import cheapest_option, stopping, storable, usable
+from lurcher.search.core.arithmetic import cheapest_option, in_grains, stopping, storable, usable
 from lurcher.search.records.nodes import Cover, PackedStage, Part, Parts, is_packable, option_of, set_route, share_of
 from lurcher.search.records.worker import Worker
 from lurcher.search.upper.cover_simplex import open_lp, run_simplex, write_proposal
@@ -73,7 +73,7 @@ def _share_out(flow: Reals, count: int, grain: float) -> int:
     used, so_far, given = 0, 0.0, 0.0
     for index in range(count if proposed else 0):
         so_far += flow[index]
-        rounded = int(so_far / proposed / grain + 0.5) * grain
+        rounded = in_grains(so_far / proposed, grain)
         flow[index], given = rounded - given, rounded
         used += flow[index] > 0
     return used

@@ -5,24 +5,19 @@ from __future__ import annotations
 from lurcher.native.kernels import kernel
 from lurcher.native.records import Reals, ShortReals
 from lurcher.search.core.arithmetic import carry, uniform
-from lurcher.search.records.nodes import Choice, Move, Node, PackedStage
+from lurcher.search.records.nodes import Move, Node, PackedStage
 from lurcher.search.records.worker import Worker
-
-
-@kernel
-def draw_choice(worker: Worker, plan: Node) -> Choice:
-    left, index = uniform(worker), 0
-    while index < plan.choice_count - 1 and left > plan.choices[index].chance:
-        left -= plan.choices[index].chance
-        index += 1
-    return plan.choices[index]
 
 
 @kernel
 def draw_move(worker: Worker, stage: PackedStage, plan: Node, exploring: float) -> int:
     if not plan.address or uniform(worker) < exploring:
         return int(uniform(worker) * stage.move_count)
-    return draw_choice(worker, plan).move
+    left, index = uniform(worker), 0
+    while index < plan.choice_count - 1 and left > plan.choices[index].chance:
+        left -= plan.choices[index].chance
+        index += 1
+    return plan.choices[index].move
 
 
 @kernel

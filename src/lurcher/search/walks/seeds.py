@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lurcher.native.kernels import kernel
 from lurcher.search import tuning
-from lurcher.search.core.arithmetic import cheapest_option, promised, stopping
+from lurcher.search.core.arithmetic import cheapest_option, in_grains, promised, stopping
 from lurcher.search.core.node_sets import offer_node
 from lurcher.search.lower.plans import add_choice, find_worth, new_plan
 from lurcher.search.records.nodes import Node, Nodes, PackedStage, PackedStages
@@ -15,8 +15,10 @@ from lurcher.search.upper.landings import new_landing
 @kernel
 def _even_mix(worker: Worker, stage: PackedStage) -> Node:
     plan = new_plan(worker, stage, stage.move_count, stage.branch_count)
-    for move in range(stage.move_count):
-        add_choice(plan, move, 1 / stage.move_count)
+    count, grain = stage.move_count, worker.search.grain
+    for move in range(count):
+        grained = in_grains((move + 1) / count, grain) - in_grains(move / count, grain)
+        add_choice(plan, move, grained if worker.search.promise_bits and count * grain < 1 else 1 / count)
     return plan
 
 

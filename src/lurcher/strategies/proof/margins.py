@@ -1,4 +1,28 @@
-"""How far floating point can move a bound. docs/verifying.md has the argument."""
+"""How far floating point can move a bound.
+
+Values are scaled to lie between 0 and 1. Let u = 2^-53, and let R be 2 plus the lesser of the horizon and 1 / (1 - γ).
+
+Rounding. Every sum has terms of one sign. So a result is within n·u of its size, where n counts the roundings on its
+longest path. n comes from the game's size and the longest list in the run, so padding a run only costs the forger.
+
+His side. Let e be the most that any node promises above what it earns, plus n·u times the largest promise. Then his
+plan earns at least the first promise less e·R. Near a discount of 1 this charge swamps any claim that rests on a tiny
+excess.
+
+Her side. The one subtraction is load minus supply. Raising all weights by a factor covers its error, so each node
+concedes at most F times its price p, where F - 1 is the worst measured ratio plus 5·n·u. In play, the mass x that
+reaches a node is at most c times the node's own, for a least c. Either c·p is more than x can pay anyway, or the error
+c·p·(F - 1) is at most F - 1 per unit of x. Play never has more than one unit of mass, so she concedes at most the first
+price plus (F - 1)·R, however large the weights are.
+
+Underflow is an absolute error, and weights could magnify it. So any mass below 1e-250 counts as 0. No product that can
+underflow is then multiplied by anything large, so all underflow at a node is far below u times its least mass. As c is
+at most x over that least mass, such an error costs u per unit of x, and is charged like the rest. An upper bound of
+exactly 0 is accepted only if counting rounds shows that she stays free.
+
+Overflow. Entries over 1e100 are refused, so no product overflows. Only pricing for a deadline can grow without limit,
+and then it gives the bound 1. Every test is written so that NaN fails it.
+"""
 
 import math
 

@@ -21,6 +21,7 @@ narrowest type that holds them, and floats 64 bits, or 32 if that loses nothing.
                                     of its state leave. The others have `share_high` and `share_low`, the two bytes of
                                     their share in 65,536ths
     landings/share_is_one, share    in their place for finer shares: whether it is exactly 1, and else what it is
+    plans/chance_is_rest            with `chance_high` and `chance_low`, in place of `chance` if all are whole 65,536ths
 
 Values are scaled to lie between 0 and 1. All indices are into the tables of `games.stage`, so their order is part of
 the format.
@@ -40,7 +41,7 @@ from lurcher.strategies.plans.plan import Plan
 from lurcher.strategies.proof.certificate import Certificate, Landings, Plans, TeamPlan, Timeless, Timetable
 from lurcher.strategies.proof.structure import check_arrays
 from lurcher.strategies.runs.archive import Newer, folder
-from lurcher.strategies.runs.stored_shares import decode_shares, encode_shares
+from lurcher.strategies.runs.stored_shares import decode_grains, decode_shares, encode_grains, encode_shares
 
 Arrays = Mapping[str, np.ndarray]
 
@@ -112,7 +113,10 @@ def _encode_tables(certificate: Certificate) -> dict[str, np.ndarray]:
     arrays |= _encoded("positions", {"phase": phases} if phases.any() else {})
     # Steps between options are small, and deflate better. They wrap round in the options' own type.
     arrays["landings/option_step"] = np.diff(options, prepend=np.zeros(1, options.dtype))
-    return arrays | _encoded("plans", vars(certificate.plans)) | _encoded("landings", landings | shares)
+    plans = dict(vars(certificate.plans))
+    chances = plans.pop("chance")
+    plans |= encode_grains("chance", chances) or {"chance": chances}
+    return arrays | _encoded("plans", plans) | _encoded("landings", landings | shares)
 
 
 def _decode_tables(arrays: Arrays) -> Certificate:
@@ -147,6 +151,8 @@ def _column(arrays: Arrays, table: str, field: str) -> np.ndarray:
         return np.concatenate([[0], np.cumsum(_whole(arrays, name, 1), dtype=np.int64)])
     if field == "share":
         return decode_shares(folder(arrays, table), arrays["landings/option"].size)
+    if name == "plans/chance" and name not in arrays:
+        return decode_grains(field, folder(arrays, table), arrays["plans/move"].size)
     return (
         arrays[name].astype(float, copy=False)
         if arrays[name].dtype.kind == "f"
