@@ -132,6 +132,17 @@ def test_rough_covers_stay_only_where_their_move_is_not_the_dearest():
         assert price == pytest.approx(drafter.estimate, rel=0.03)
 
 
+def test_headroom_wakes_a_draft_that_the_ceilings_left_idle():
+    game = PursuitGame(read_map("grid:3x6"), [0, 6], evader=17, wait=False, swap_capture=True)
+    with drafted(game, 300) as (drafter, pool):
+        first = Drafter(pool, pool.engine, list(pool.engine.packer.reachable()))
+        assert 0.6573 <= drafter.commit(1e-5) < pool.engine.first_upper - 0.02
+        first.resize(drafter.counts.clip(max=5))
+        first.step(pool.engine.workers[0], 100, 0.1)
+        assert first.is_idle
+        assert not drafter.is_idle
+
+
 def test_a_vertex_that_she_cannot_enter_does_not_blind_the_draft():
     graph = read_map("grid:3x3").to_directed()
     graph.add_edge(9, 4)

@@ -15,11 +15,11 @@ print(result.status, *notices)
 # The smallest real kernel stands in for the search, which takes half a minute to compile.
 PREPARE = """
 from lurcher.native.arena import Arena
-from lurcher.native.heap import Heap, free_unmarked
+from lurcher.native.heap import Heap, free_blocks
 from lurcher.native.kernels import prepare
-prepare([free_unmarked], lambda: print("compiling"))
+prepare([free_blocks], lambda: print("compiling"))
 arena = Arena()
-free_unmarked(arena.record(Heap).address, 0)
+free_blocks(arena.record(Heap).address, 0)
 print("ran")
 """
 NOWHERE_TO_WRITE = """

@@ -69,6 +69,7 @@ def test_a_run_comes_back_exactly(solved, tmp_path, name):
         ("general", -0.956815665, -0.937069796),
         ("team-2", 0.222299780, 0.244285715),
         ("deadline-2", 0.634433470, 0.694792577),
+        ("grained-2", 0.272293091, 0.302162612),
     ],
 )
 def test_files_of_every_format_still_verify(name, lower, upper):
@@ -77,7 +78,7 @@ def test_files_of_every_format_still_verify(name, lower, upper):
     assert lower - 4 * match.standard_error <= match.mean <= upper + 4 * match.standard_error
 
 
-@pytest.mark.parametrize("name", ["symmetric", "every-rule", "general", "team-2", "deadline-2"])
+@pytest.mark.parametrize("name", ["symmetric", "every-rule", "general", "team-2", "deadline-2", "grained-2"])
 def test_files_of_every_format_resume(name):
     stored = lurcher.load(GOLDEN / f"{name}.lurcher")
     resumed = lurcher.solve(stored.game, resume=GOLDEN / f"{name}.lurcher", gap=1e-4, time_limit=0.2, threads=1)

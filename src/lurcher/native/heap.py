@@ -6,6 +6,8 @@ from lurcher.native.kernels import entry_point, kernel
 from lurcher.native.machine import give_back, take, unlock
 from lurcher.native.records import Record
 
+MARKED, ALL, NONE = range(3)
+
 
 class Block(Record):
     """The head of everything on a heap."""
@@ -40,13 +42,13 @@ def allocate(address: int, size: int) -> int:
 
 
 @entry_point
-def free_unmarked(address: int, keep_unmarked: int) -> None:
-    """Clears the marks on a heap's blocks, and frees those that had none."""
+def free_blocks(address: int, keep: int) -> None:
+    """Frees those of a heap that are not to be kept, and clears the marks on the others."""
     heap = Heap(address)
     block, kept = heap.first, Block(0)
     while block.address:
         following = block.next
-        if block.mark or keep_unmarked:
+        if keep == ALL or (keep == MARKED and block.mark):
             block.mark, block.next = 0, kept
             kept = block
         else:

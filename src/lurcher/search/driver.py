@@ -5,7 +5,7 @@ import math
 from lurcher.games.game import Game
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.monitor import Monitor, Outcome, Stopped
-from lurcher.native.heap import free_unmarked
+from lurcher.native.heap import free_blocks
 from lurcher.native.kernels import prepare
 from lurcher.search import tuning
 from lurcher.search.choice import Choice
@@ -31,7 +31,7 @@ _TIMETABLE_ROOM = 0.5  # of the memory that is left
 
 def prepare_kernels(game: Game, choice: Choice, monitor: Monitor, resuming: bool) -> None:
     """Gets the kernels that this game needs ready, before the clock starts."""
-    needed = table_engine.entry_points(resuming) if choice.has_tables or choice.timeless_discount else [free_unmarked]
+    needed = table_engine.entry_points(resuming) if choice.has_tables or choice.timeless_discount else [free_blocks]
     needed += [find_route] if isinstance(game, PursuitGame) else []
     needed += [team_tasks.perform, regrets.iterate] if choice.has_teams else []
     words = "Compiling the search for this machine. This happens once, and takes about {} s."

@@ -20,6 +20,7 @@ EXPLORING, NOISE = (0.01, 0.25), (0.2, 0.8)  # in self-play; more finds other pl
 NOISY, NOISY_IF_STUCK = 0.1, 0.7  # the share of self-play that has noise
 GUIDED, GUIDED_BLEND = 0.35, (0.4, 1.6)  # the share of self-play that follows the draft; its part in her flow, up to 1
 BLEND = (0.3, 0.8)  # the upper bound's part in her flow during a trial; more helps that bound, less the lower
+RAISING = 0.2  # the share of trials that back up the lower bound on their way back too, as well as on their way out
 TRIAL_GAP = 0.3  # a trial turns back at this share of the gap; less gives fewer, deeper trials
 PATIENCE = 300  # fruitless trials in a row before the search has stalled
 
@@ -31,6 +32,7 @@ SETTLING = 0.3  # of a tour's effort, at the most, for settling the prices of a 
 
 # Sharing out effort
 LEAST_SHARE = 0.08  # for each kind of walk, so that each can show that it pays again
+HOPE = 0.3  # of the gap, credited to trials per doubling of effort where the draft loses: their gains show late
 HEAD_START = 1.5e8  # effort for a first plan, before the positions are listed
 PAYING = 0.75  # walks pay while twice the effort leaves at most this share of the gap; less starts the draft sooner
 MOST_LISTED_POSITIONS, MOST_LISTED_BRANCHES = 15_000, 1_000_000  # listing more takes too much of a minute

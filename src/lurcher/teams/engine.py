@@ -9,7 +9,7 @@ from lurcher.games.pursuit.board import FREE
 from lurcher.games.pursuit.game import PursuitGame
 from lurcher.games.pursuit.rules import ESCAPED, SEEN
 from lurcher.native.arena import Arena
-from lurcher.native.heap import free_unmarked
+from lurcher.native.heap import ALL, MARKED, free_blocks
 from lurcher.native.records import Ints, Reals, ShortInts, ShortReals
 from lurcher.strategies.plans.plan import Plan
 from lurcher.strategies.proof.certificate import Certificate, TeamPlan
@@ -81,7 +81,7 @@ class TeamEngine:
         self.shared.stop = 1
 
     def close(self) -> None:
-        self._free_unmarked()
+        self._free_blocks(MARKED)
 
     def walk(self, worker: TeamWorker, units: int, effort: float) -> None:
         tasks.perform(worker.address, tasks.WALK, units, int(effort))
@@ -103,7 +103,7 @@ class TeamEngine:
         census = self._census(arena)
         self._perform(tasks.THIN, census, int(self.shared.clock * (1 - tuning.RECENT)))
         self._perform(tasks.MARK, census)
-        self._free_unmarked()
+        self._free_blocks(MARKED)
 
     def certificate(self) -> Certificate:
         """With only the nodes that the best plan reaches."""
@@ -125,7 +125,7 @@ class TeamEngine:
         census.rounds, census.phase = arena.array(Ints, nodes), arena.array(Ints, nodes)
         self._perform(tasks.WRITE, census)
         seen = {vertex: shared.seen_roots[vertex].mark - 1 for vertex in sorted(self.game.board.seen(self.game.team))}
-        self._free_unmarked(keep_unmarked=True)
+        self._free_blocks(ALL)
         if self.game.evader_speed > 1:
             arrays["still"] = (census.phase.view(nodes) < shared.speed - 1) & (arrays["at"][:, 0] != FREE)
         plan = Plan(tuple(map(str, self.game.vertices)), 0, seen, **arrays, version=2)
@@ -149,9 +149,9 @@ class TeamEngine:
     def _census(self, arena: Arena) -> TeamCensus:
         return arena.record(TeamCensus, nodes=arena.array(TeamNodes, sum(worker.blocks for worker in self.workers)))
 
-    def _free_unmarked(self, keep_unmarked: bool = False) -> None:
+    def _free_blocks(self, keep: int) -> None:
         for worker in self.workers:
-            free_unmarked(worker.address, int(keep_unmarked))
+            free_blocks(worker.address, keep)
 
 
 def _rounded_down(values: np.ndarray) -> np.ndarray:

@@ -61,10 +61,10 @@ def _step_duals(
     Replaces each load by how much the row's dual yields to a unit of imbalance.
     """
     kind, loads, supply, ahead, cost = support.kind, scratch.load, scratch.supply, scratch.dual, zeros(duals)
-    step, look_ahead, pessimism = steps.dual, steps.look_ahead, steps.pessimism
+    step, look_ahead, pessimism, headroom = steps.dual, steps.look_ahead, steps.pessimism, 1 + steps.headroom
     small_price, small_mass = steps.small_price, steps.small_mass * load(scratch.total) + 1e-12
     for row in range(support.rows):
-        at, most = row * TILE, ceiling[kind[row]]
+        at, most = row * TILE, ceiling[kind[row]] * headroom
         needed, offered, dual = load(loads + at), load(supply + at), load(duals + at)
         yielding = (dual + small_price) / (needed + offered + small_mass)
         push = yielding * (needed - offered)

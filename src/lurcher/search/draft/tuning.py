@@ -9,6 +9,7 @@ STEPS: dict[str, tuple[float, ...]] = {
     "total": (0.95,),
     "trade": (1.0, 0.75, 0.25),
     "alike": (0.015,),  # the least stiffness, as a share of the price
+    "headroom": (2.0, 0.5, 0.03),  # how far duals may pass the ceilings, whose flat prices would give no slope
     # These keep relative steps finite, and slow the steps of smaller values.
     "small_price": (0.112,),
     "small_mass": (4.4e-4,),
@@ -69,7 +70,9 @@ GROWTH, LAST_GROWTH = 2.5, 8.0
 LEAST_PACE = (
     2e-9  # seconds per effort that a larger draft is planned with: it will wait on memory, as small ones do not
 )
+FEW_STAGES = 250  # with more, trials alone would not finish: the draft has headroom at once, and is never idle
+LEAST_TRAFFIC = 1.5  # with less, next to nothing leaves the opening
 SORTINGS = (0.08, 0.25, 0.5, 0.75)  # how far into an epoch the covers are sorted by traffic again
 # The draft's share of all effort, which the walks lose: at first, and then by how it compared with the trials.
-FIRST_SHARE, LEADING_SHARES, CHASING_SHARE, LOSING_SHARE = 0.55, (0.5, 0.65), 0.25, 0.1
+FIRST_SHARE, LEADING_SHARES, CHASING_SHARE, LOSING_SHARE = 0.55, (0.5, 0.75), 0.25, 0.1
 SLICE = 5e6  # effort between two looks at the schedule; less shares more evenly, and holds the GIL more

@@ -10,8 +10,8 @@ import numpy as np
 from lurcher.games.game import Game
 from lurcher.games.stage import OPENING
 from lurcher.monitor import Monitor
+from lurcher.native import heap
 from lurcher.native.arena import Arena
-from lurcher.native.heap import free_unmarked
 from lurcher.native.records import Record
 from lurcher.search import tuning
 from lurcher.search.core.census import Census, mark
@@ -44,6 +44,7 @@ class Engine:
         self._failure: BaseException | None = None
         self.moves_built, self.most_moves = 0, math.inf  # at the kernels' request; past the most, they stop
         self._callbacks: list[Any] = []
+        self._is_marked = False
         room = monitor.settings.gap / game.scale / game.rounds
         bits = 16 if min(room, tuning.WIDEST_GAP / game.rounds) > _SHORT_GAP else 24
         self.search = self._arena.record(
@@ -74,8 +75,7 @@ class Engine:
         self.search.stop = 1
 
     def close(self) -> None:
-        for worker in self.workers:
-            free_unmarked(worker.address, 0)
+        self._free_blocks(heap.NONE)
         self._callbacks.clear()
 
     @property
@@ -102,8 +102,7 @@ class Engine:
 
     def collect_garbage(self) -> None:
         self._census(Arena())
-        for worker in self.workers:
-            free_unmarked(worker.address, 0)
+        self._free_blocks(heap.MARKED)
 
     def certificate(self) -> Certificate:
         """Both controllers, with all that the node sets offer, for resuming and for bounds at other beliefs."""
@@ -112,8 +111,6 @@ class Engine:
         plans = _zeros(transfer.FlatPlans, census, transfer.PLAN_LENGTHS)
         landings = _zeros(transfer.FlatLandings, census, transfer.LANDING_LENGTHS)
         transfer.write_out(census.address, _addresses(arena, plans), _addresses(arena, landings))
-        for worker in self.workers:
-            free_unmarked(worker.address, 1)
         used = np.union1d(plans["position"], landings["position"])
         for table in (plans, landings):
             table["position"] = np.searchsorted(used, table["position"]).astype(np.int32)
@@ -143,7 +140,15 @@ class Engine:
         if self.moves_built > self.most_moves:
             self.stop()
 
+    def _free_blocks(self, keep: int) -> None:
+        for worker in self.workers:
+            heap.free_blocks(worker.address, keep)
+        self._is_marked = False
+
     def _census(self, arena: Arena) -> Census:
+        if self._is_marked:  # left until now, since after the last certificate it would be wasted
+            self._free_blocks(heap.ALL)
+        self._is_marked = True
         census = _empty_census(arena, sum(worker.blocks for worker in self.workers))
         mark(census.address, self.search.address, self.packer.built_stages(arena).address, len(self.packer.built))
         return census
@@ -189,4 +194,4 @@ def _addresses(arena: Arena, arrays: dict[str, Any]) -> int:
 
 
 def entry_points(resuming: bool) -> list[Any]:
-    return [tasks.perform, take_turns, mark, free_unmarked, transfer.write_out, *[transfer.read_in] * resuming]
+    return [tasks.perform, take_turns, mark, heap.free_blocks, transfer.write_out, *[transfer.read_in] * resuming]

@@ -96,6 +96,7 @@ class Steps(Record):
 
     dual: float
     look_ahead: float
+    headroom: float
     share: float
     total: float
     trade: float

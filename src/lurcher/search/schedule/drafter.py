@@ -24,6 +24,7 @@ class Drafter:
         self.network = Network(stages)
         self.layout: Layout | None = None
         self._pacing = Pacing(engine.game)
+        self._has_headroom = len(stages) > tuning.FEW_STAGES
 
     @property
     def counts(self) -> np.ndarray | None:
@@ -39,10 +40,18 @@ class Drafter:
         """The draft's own guess at the upper bound, which tends to be a little low."""
         return self._draft.batches[0].price[0]
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether the opening finds the ceilings cheaper than any landing. Trials are quicker on such a small game."""
+        return bool(self.layout and not self._has_headroom and self.layout.traffic.sum() < tuning.LEAST_TRAFFIC)
+
     def step(self, worker: Worker, iterations: float, progress: float | None) -> None:
         """Any number of threads may be in here. `progress` runs from 0 to 1 in an epoch; None moves only covers."""
         draft = self._draft
-        self._pacing.set(draft.steps, progress or 0.0, ("stride", "hurry", "idle") if progress is None else ())
+        zeroed = (
+            ("stride", "hurry", "idle", "headroom") if progress is None else () if self._has_headroom else ("headroom",)
+        )
+        self._pacing.set(draft.steps, progress or 0.0, zeroed)
         turns.take_turns(worker.address, turns.STEP, draft.turn + math.ceil(iterations * len(self._stages)))
 
     def grown_counts(self, factor: float) -> np.ndarray:
@@ -64,6 +73,7 @@ class Drafter:
         """Starts a draft of this size, afresh or from the stored landings; or grows by splitting the busiest nodes."""
         former, layout = self.layout, Layout(self.network, counts)
         layout.draft.former, layout.draft.is_stored = former.draft if former else Draft(0), from_stored
+        self._has_headroom |= from_stored or bool(former and counts.sum() > former.counts.sum())
         layout.draft.steps = layout.arena.record(Steps)
         self.layout, self._engine.search.draft = layout, layout.draft
         for worker in self._engine.workers:

@@ -28,6 +28,7 @@ class Schedule:
         self.trying, self.playing, self.touring, self.drafting = Effort(), Effort(), Effort(), Effort()
         self._walks = [self.trying, self.playing, self.touring][: 2 + has_tours]
         self.draft_share = 0.0  # the draft gains only when it commits, so its epochs set this
+        self.is_draft_losing = False
 
     @property
     def spent(self) -> float:

@@ -40,6 +40,8 @@ class Epochs:
 
     def begin(self) -> bool:
         """Sets up the next epoch, if there is time and memory for one."""
+        if self._drafter.is_idle:
+            return False
         if self._is_settling:
             self._iterations, self._is_last = float(tuning.SETTLING_ITERATIONS), False
         elif self._drafter.counts is None:
@@ -74,7 +76,7 @@ class Epochs:
     def carry_on(self) -> bool:
         """For when a pause is due. False means that the epoch's steps are done."""
         del self._pauses[0]
-        if not self._pauses:
+        if not self._pauses or (self._progress() > 0.2 and self._drafter.is_idle):
             return False
         if self._costs.draft_bytes(self._counts) < self._pool.bytes_left:
             self._drafter.resize(self._counts)
@@ -104,7 +106,7 @@ class Epochs:
             share = float(np.clip(rate / (rate + self._schedule.playing.rate + 1e-300), *tuning.LEADING_SHARES))
         else:
             share = tuning.CHASING_SHARE if progress > 2 * (price - upper) else tuning.LOSING_SHARE
-        self._schedule.draft_share = share
+        self._schedule.draft_share, self._schedule.is_draft_losing = share, share == tuning.LOSING_SHARE
 
     def _seconds(self, counts: Ints, iterations: float) -> float:
         pace = max(self._step_pace, tuning.LEAST_PACE / self._pool.threads)

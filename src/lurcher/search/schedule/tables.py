@@ -103,11 +103,12 @@ class TableSearch:
         )
         effort, began, teams = schedule.most_owed(), self.monitor.seconds, self.teams if self.shares_play else None
         work, built, cost = worker.work, engine.moves_built, 0.0
+        is_guided = engine.search.draft.address and not schedule.is_draft_losing
         if self.epochs and effort is schedule.drafting:
             self.epochs.step(worker)
         elif teams and self.game is not self.pool.game:  # a plan for the stand-in would be of no use
             cost = tuning.TIMELESS_WEIGHT * teams.work(thread)
-        elif effort is schedule.playing and engine.search.draft.address and self.random.random() < tuning.GUIDED:
+        elif effort is schedule.playing and is_guided and self.random.random() < tuning.GUIDED:
             blend = min(self.random.uniform(*tuning.GUIDED_BLEND), 1.0)
             engine.perform(worker, tasks.GUIDED_PLAY, self.tolerance / 2, blend)
             teams = None  # the team search is owed nothing for it
@@ -124,6 +125,8 @@ class TableSearch:
             self.team_credit += total * self.share_of(teams) - cost
         now_lower, now_upper = self.pool.table_bounds
         gain = now_lower - lower + (upper - now_upper) * (effort is not schedule.playing)
+        if effort is schedule.trying and schedule.is_draft_losing:
+            gain += tuning.HOPE * (upper - lower) * total / schedule.spent
         schedule.charge(effort, gain, total, self.monitor.seconds - began)
 
     def share_of(self, teams: TeamSearch) -> float:

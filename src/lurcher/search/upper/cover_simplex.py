@@ -15,6 +15,7 @@ from __future__ import annotations
 
 from lurcher.native.kernels import kernel
 from lurcher.native.loops import clear, copy, dot, fill, lowest, padded
+from lurcher.native.machine import prefetch
 from lurcher.native.records import Reals
 from lurcher.native.vectors import LANES, at_most, load, store, zeros
 from lurcher.search.core.arithmetic import HUGE, cheapest_option, jitter, stopping
@@ -28,9 +29,18 @@ SPARE_CANDIDATES = 64
 
 
 @kernel
+def _fetch(node: Node, stage: PackedStage) -> None:
+    """Its values lie right behind it."""
+    for at in range(0, stage.kinds + 2 * LANES, LANES):
+        prefetch(Reals(node.address) + at)
+
+
+@kernel
 def open_lp(worker: Worker, stage: PackedStage, belief: Reals, mass: float, hint: Cover) -> None:
     """Sets up the LP for belief / mass with every balance basic. The hint is a cover to start near, or nothing."""
     lp, kind, row_of_kind = worker.cover, stage.kind, worker.cover.row_of_kind
+    for index in range(hint.part_count if hint.address else 0):
+        _fetch(hint.parts[index].node, stage)
     for index in range(stage.kinds):
         row_of_kind[index] = -1
     rows = sources = arcs = hinted = 0
@@ -116,6 +126,8 @@ def _scan_node_set(worker: Worker, stage: PackedStage, least: float) -> bool:
     for row in range(lp.rows):
         prices[lp.kind_of_row[row]] = lp.dual[row]
     find_best(worker, lp.node_set, prices, least, MOST_FOUND)
+    for index in range(worker.scan.found):
+        _fetch(lp.node_set.entries[worker.scan.found_entry[index]].node, stage)
     for index in range(worker.scan.found):
         entry = lp.node_set.entries[worker.scan.found_entry[index]]
         added |= _add_candidate(lp, entry.node, entry.mirror, worker.scan.found_entry[index])

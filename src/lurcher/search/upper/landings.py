@@ -81,11 +81,16 @@ def _answer_move(worker: Worker, node: Node, number: int, enough: float) -> None
 
 
 @kernel
-def dearest_value(node: Node) -> float:
-    dearest = 0.0
+def _fetch_covers(node: Node) -> None:
     for branch in range(node.stage.branch_count):
         for line in range(0, 192, 64):
             prefetch(Reals(node.covers[branch].address + line))
+
+
+@kernel
+def dearest_value(node: Node) -> float:
+    dearest = 0.0
+    _fetch_covers(node)
     for number in range(node.stage.move_count):
         value = move_value(node, number)
         dearest = value if value > dearest else dearest
@@ -112,6 +117,7 @@ def back_up(worker: Worker, node: Node, floor: float) -> int:
     the true price. Among moves with no answer yet, `worker.move_bound` sets the order.
     """
     stage, values, fresh = node.stage, worker.move_value, worker.move_fresh
+    _fetch_covers(node)
     for number in range(stage.move_count):
         values[number], fresh[number] = move_value(node, number), 0
         if values[number] == HUGE:

@@ -142,7 +142,7 @@ def _widest_branch(worker: Worker, node: Node, move: Move, allowed: float) -> in
 
 @kernel
 def trial(worker: Worker, allowed: float, blend: float) -> None:
-    """Follows his best moves by the upper bound until the gap is within what is allowed, then backs up both."""
+    """Follows his best moves by the upper bound until the gap is within what is allowed, then backs up."""
     depth, worker.path[0].node = 0, worker.search.landing
     while True:
         visit = worker.path[depth]
@@ -160,12 +160,14 @@ def trial(worker: Worker, allowed: float, blend: float) -> None:
         depth += 1
         worker.path[depth].before = cost(node.covers[chosen]) / mass
         _choose_landing(worker, worker.path[depth], node.covers[chosen], blend)
+    is_raising = blend == 0 or uniform(worker) < tuning.RAISING
     for back in range(depth, -1, -1):
         visit = worker.path[back]
         if stopping(worker):
             return
         if back < depth or back == 0:
-            raise_lower(worker, visit.stage, visit.belief, worker.link)
+            if is_raising or back == 0:
+                raise_lower(worker, visit.stage, visit.belief, worker.link)
             back_up(worker, visit.node, visit.floor)
             settle_price(visit.node, not visit.is_new)
         if visit.node.price < visit.before:
