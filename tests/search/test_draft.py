@@ -132,15 +132,19 @@ def test_rough_covers_stay_only_where_their_move_is_not_the_dearest():
         assert price == pytest.approx(drafter.estimate, rel=0.03)
 
 
-def test_headroom_wakes_a_draft_that_the_ceilings_left_idle():
+def test_only_headroom_gets_a_draft_past_tight_ceilings(monkeypatch):
     game = PursuitGame(read_map("grid:3x6"), [0, 6], evader=17, wait=False, swap_capture=True)
-    with drafted(game, 300) as (drafter, pool):
-        first = Drafter(pool, pool.engine, list(pool.engine.packer.reachable()))
-        assert 0.6573 <= drafter.commit(1e-5) < pool.engine.first_upper - 0.02
-        first.resize(drafter.counts.clip(max=5))
-        first.step(pool.engine.workers[0], 100, 0.1)
-        assert first.is_idle
-        assert not drafter.is_idle
+    with drafted(game, 0) as (_, pool):
+        stages = list(pool.engine.packer.reachable())
+        for few_stages in (tuning.FEW_STAGES, 0):
+            monkeypatch.setattr(tuning, "FEW_STAGES", few_stages)
+            drafter = Drafter(pool, pool.engine, stages)
+            drafter.resize(np.array([1] + [12] * (len(stages) - 1)))
+            for iteration in range(600):
+                drafter.step(pool.engine.workers[0], 1, iteration / 600)
+            assert drafter.is_idle == bool(few_stages)
+            assert (drafter.commit(1e-5) < pool.engine.first_upper - 0.03) == (not few_stages)
+        assert proven_upper(game, pool) >= 0.6573
 
 
 def test_a_vertex_that_she_cannot_enter_does_not_blind_the_draft():

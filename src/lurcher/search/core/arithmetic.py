@@ -78,7 +78,7 @@ def promised(worker: Worker, earned: float) -> float:
     if not bits:
         return earned
     lowered = earned - earned / (1 << bits)
-    raised = lowered * (1 + (1 << 53 - bits))
+    raised = lowered * (1 + (1 << (53 - bits)))
     return raised - (raised - lowered) if earned > 1e-30 else 0.0  # Veltkamp's split rounds to that many bits
 
 

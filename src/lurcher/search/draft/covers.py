@@ -115,12 +115,8 @@ def _find_worth(scratch: Scratch, support: Support, batch: Batch, weights: Short
         first = batch.mass + node * batch.width
         second, a, b, c, d = first + batch.width, zeros(first), zeros(first), zeros(first), zeros(first)
         for row in range(support.rows):
-            at, price, soft, usual = (
-                kind[row],
-                load(dual + row * TILE),
-                load(yielding + row * TILE),
-                load(supply + row * TILE),
-            )
+            at, price, usual = kind[row], load(dual + row * TILE), load(supply + row * TILE)
+            soft = load(yielding + row * TILE)
             one, other = first[at] * bought - usual, second[at] * bought - usual
             a, b, c, d = a + first[at] * price, b + second[at] * price, c + one * soft * one, d + other * soft * other
         store(scratch.worth + node * TILE, a)

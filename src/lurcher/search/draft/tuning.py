@@ -67,9 +67,7 @@ FIRST_ITERATIONS, ITERATIONS, FEWEST_ITERATIONS = (120, 250), 600, 200
 SETTLING_ITERATIONS = 80  # for the covers of stored landings; fewer leave the next epoch a worse start
 FIRST_STEPS, FIRST_COMMIT, FIRST_NODES = 2.5e9, 2e9, (2, 12)  # effort; a large game starts smaller, for an early bound
 GROWTH, LAST_GROWTH = 2.5, 8.0
-LEAST_PACE = (
-    2e-9  # seconds per effort that a larger draft is planned with: it will wait on memory, as small ones do not
-)
+LEAST_PACE = 2e-9  # seconds per effort, in planning a larger draft: it will wait on memory, as small ones do not
 FEW_STAGES = 250  # with more, trials alone would not finish: the draft has headroom at once, and is never idle
 LEAST_TRAFFIC = 1.5  # with less, next to nothing leaves the opening
 SORTINGS = (0.08, 0.25, 0.5, 0.75)  # how far into an epoch the covers are sorted by traffic again

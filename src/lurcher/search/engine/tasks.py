@@ -13,9 +13,8 @@ from lurcher.search.walks import seeds, tours, walks
 
 ROOTS, RANDOM_WALK, SELF_PLAY, TRIAL, GUIDED_PLAY, TOUR = range(6)
 # These go round the draft's batches, shared among all the threads that are in them.
-PLANT, TAKE_COVERS, REFINE_COVERS, CORRECT_GUESSES, STEER_COVERS, RESET_PRICES, LOWER_PRICES, POLISH_COVERS, PUBLISH = (
-    range(6, 15)
-)
+PLANT, TAKE_COVERS, REFINE_COVERS, CORRECT_GUESSES, STEER_COVERS = range(6, 11)
+RESET_PRICES, LOWER_PRICES, POLISH_COVERS, PUBLISH = range(11, 15)
 
 
 @kernel

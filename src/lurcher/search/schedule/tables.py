@@ -125,7 +125,7 @@ class TableSearch:
             self.team_credit += total * self.share_of(teams) - cost
         now_lower, now_upper = self.pool.table_bounds
         gain = now_lower - lower + (upper - now_upper) * (effort is not schedule.playing)
-        if effort is schedule.trying and schedule.is_draft_losing:
+        if effort is schedule.trying and schedule.is_draft_losing and engine.bounds[1] <= upper:
             gain += tuning.HOPE * (upper - lower) * total / schedule.spent
         schedule.charge(effort, gain, total, self.monitor.seconds - began)
 
