@@ -55,8 +55,8 @@ class Epochs:
             self._iterations, counts = float(tuning.ITERATIONS), self._drafter.grown_counts(tuning.GROWTH)
             self._is_last = (1 + tuning.GROWTH) * self._seconds(counts, self._iterations) > self._pool.seconds_left
             if self._is_last or not self._fits(counts, self._iterations):
-                if self._schedule.draft_share >= tuning.LEADING_SHARES[0]:  # the walks get the time after the commit
-                    self._schedule.draft_share = max(self._schedule.draft_share, tuning.FIRST_SHARE)
+                if self._schedule.draft_share >= tuning.LEADING_SHARES[0]:
+                    self._schedule.draft_share = max(self._schedule.draft_share, tuning.LAST_SHARE)
                 sizes = map(self._drafter.grown_counts, np.geomspace(tuning.LAST_GROWTH, 1, 20))
                 counts = next((size for size in sizes if self._fits(size, self._iterations)), self._counts)
                 if not self._fits(counts, tuning.FEWEST_ITERATIONS):
