@@ -48,6 +48,7 @@ STEPS: dict[str, tuple[float, ...]] = {
 # A game's patience is its rounds over the usual ones. It brings all prices closer, so steps grow by these powers of it.
 PATIENCE = {"dual": -0.38, "look_ahead": -0.33, "share": 0.42, "total": 0.4, "trade": 0.33, "alike": -0.7}
 PATIENCE |= {"sharpness": 1.0, "learning": 1.0, "nearness": 0.5, "stride": 0.48}
+LONGER = 0.25  # and its epochs by this one, since it adds up more rounds' errors
 
 LEAST_MASS, LEAST_VISITS = 6e-6, 1e-7
 MOST_VISITS = 2.0  # traffic grows without limit while covers buy too much
@@ -63,9 +64,9 @@ SMALL_HEAP = 100e6  # bytes; in a larger one, a commit replaces the earlier land
 CAUTION = 1.3  # on the time that a commit needs; one that misses the time limit is worth nothing
 
 # Epochs, in the effort of stepping every tile that often. Longer and larger ones give a better bound, later.
-FIRST_ITERATIONS, ITERATIONS, FEWEST_ITERATIONS = (120, 200), 500, 200
+FIRST_ITERATIONS, ITERATIONS, FEWEST_ITERATIONS = (140, 400), 500, 200
 SETTLING_ITERATIONS = 80  # for the covers of stored landings; fewer leave the next epoch a worse start
-FIRST_STEPS, FIRST_COMMIT, FIRST_NODES = 2.5e9, 2e9, (2, 12)  # effort; a large game starts smaller, for an early bound
+FIRST_STEPS, FIRST_COMMIT, FIRST_NODES = 1.7e9, 2e9, (2, 12)  # effort; a large game starts smaller, for an early bound
 GROWTH, LAST_GROWTH = 2.5, 8.0
 LEAST_PACE = 2.3e-9  # seconds per effort, in planning a larger draft: it will wait on memory, as small ones do not
 FEW_STAGES = 250  # with more, trials alone would not finish: the draft has headroom at once, and is never idle

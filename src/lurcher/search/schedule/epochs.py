@@ -16,6 +16,7 @@ from lurcher.search.records.worker import Worker
 from lurcher.search.schedule.draft_costs import DraftCosts
 from lurcher.search.schedule.drafter import Drafter
 from lurcher.search.schedule.effort import Schedule
+from lurcher.search.schedule.pacing import patience
 from lurcher.search.schedule.pool import Pool
 
 
@@ -26,6 +27,7 @@ class Epochs:
         self._pool, self._schedule, self._effort = pool, schedule, schedule.drafting
         self._drafter = Drafter(pool, engine, stages)
         self._costs = DraftCosts(self._drafter.network, engine.game.rounds)
+        self._longer = patience(engine.game) ** tuning.LONGER
         self._counts: Ints = np.ones(len(stages), int)
         affordable = tuning.FIRST_COMMIT // self._costs.commit_effort(self._counts)
         self._counts[1:] = np.clip(affordable, *tuning.FIRST_NODES)
@@ -45,14 +47,14 @@ class Epochs:
         if self._is_settling:
             self._iterations, self._is_last = float(tuning.SETTLING_ITERATIONS), False
         elif self._drafter.counts is None:
-            self._iterations = float(
+            self._iterations = self._longer * float(
                 np.clip(tuning.FIRST_STEPS / self._costs.iteration_effort(self._counts), *tuning.FIRST_ITERATIONS)
             )
             self._is_last = False
             if not self._fits(self._counts, tuning.FIRST_ITERATIONS[0] / 2):
                 return False
         else:
-            self._iterations, counts = float(tuning.ITERATIONS), self._drafter.grown_counts(tuning.GROWTH)
+            self._iterations, counts = self._longer * tuning.ITERATIONS, self._drafter.grown_counts(tuning.GROWTH)
             self._is_last = (1 + tuning.GROWTH) * self._seconds(counts, self._iterations) > self._pool.seconds_left
             if self._is_last or not self._fits(counts, self._iterations):
                 if self._schedule.draft_share >= tuning.LEADING_SHARES[0]:

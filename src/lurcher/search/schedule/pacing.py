@@ -12,11 +12,14 @@ from lurcher.search.records.draft import Steps
 _USUAL_ROUNDS, _MOST_ROUNDS = 20, 200
 
 
+def patience(game: Game) -> float:
+    return float(np.clip(game.rounds, _USUAL_ROUNDS, _MOST_ROUNDS) / _USUAL_ROUNDS)
+
+
 class Pacing:
     def __init__(self, game: Game) -> None:
-        patience = np.clip(game.rounds, _USUAL_ROUNDS, _MOST_ROUNDS) / _USUAL_ROUNDS
         self._names = list(Steps.FIELDS)
-        rows = [np.resize(tuning.STEPS[name], 3) * patience ** tuning.PATIENCE.get(name, 0.0) for name in self._names]
+        rows = [np.resize(tuning.STEPS[n], 3) * patience(game) ** tuning.PATIENCE.get(n, 0.0) for n in self._names]
         self._logarithms = np.log(rows).T
 
     def set(self, steps: Steps, progress: float, zeroed: Collection[str] = ()) -> None:
