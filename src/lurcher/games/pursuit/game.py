@@ -1,9 +1,4 @@
-"""The pursuit game as users state it: a graph, a team and rules, checked once.
-
-In its stages, a miss scales the mass that plays on. Against a fast evader a round is several stages, and he has one
-move in all but the last. If she chooses her start, a first stage has an option for each. A guard is paid as soon as she
-is too far from every exit.
-"""
+"""The pursuit game as users state it: a graph, a team and rules, checked once."""
 
 import copy
 import inspect

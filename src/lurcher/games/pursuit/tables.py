@@ -2,7 +2,8 @@
 
 Her states are the vertices and her options are the board's steps. Kind v < size is "lands on v". Under swap
 capture, each step that a unit could pass has a further kind of its own. Against a fast evader a round is several
-stages, and the units move only in the last.
+stages, and the units move only in the last. A miss scales the mass that plays on. If she chooses her start, a first
+stage has an option for each. A guard is paid as soon as she is too far from every exit.
 """
 
 import dataclasses
