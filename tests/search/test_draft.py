@@ -79,7 +79,9 @@ def test_a_ruined_draft_gives_no_false_bound(field, nonsense):
         for number in range(pool.engine.search.draft.count):
             batch = pool.engine.search.draft.batches[number]
             length = batch.count * (batch.width if field == "mean" else 1)
-            (drafter.layout.covers if field == "covers" else getattr(batch, field).view(length))[::3] = nonsense
+            pieces = [piece.covers for piece in drafter.layout.pieces.values()]
+            for array in pieces if field == "covers" else [getattr(batch, field).view(length)]:
+                array[::3] = nonsense
         for blend in (0.5, 1.0) * 10:
             pool.engine.perform(pool.engine.workers[0], tasks.GUIDED_PLAY, 1e-5, blend)
         drafter.commit(1e-5)
@@ -132,18 +134,18 @@ def test_rough_covers_stay_only_where_their_move_is_not_the_dearest():
         assert price == pytest.approx(drafter.estimate, rel=0.03)
 
 
-def test_only_headroom_gets_a_draft_past_tight_ceilings(monkeypatch):
+def test_only_headroom_gets_a_draft_past_tight_ceilings():
     game = PursuitGame(read_map("grid:3x6"), [0, 6], evader=17, wait=False, swap_capture=True)
     with drafted(game, 0) as (_, pool):
         stages = list(pool.engine.packer.reachable())
-        for few_stages in (tuning.FEW_STAGES, 0):
-            monkeypatch.setattr(tuning, "FEW_STAGES", few_stages)
+        for has_headroom in (False, True):
             drafter = Drafter(pool, pool.engine, stages)
+            drafter.has_headroom = has_headroom
             drafter.resize(np.array([1] + [12] * (len(stages) - 1)))
             for iteration in range(600):
                 drafter.step(pool.engine.workers[0], 1, iteration / 600)
-            assert drafter.is_idle == bool(few_stages)
-            assert (drafter.commit(1e-5) < pool.engine.first_upper - 0.03) == (not few_stages)
+            assert drafter.is_idle != has_headroom
+            assert (drafter.commit(1e-5) < pool.engine.first_upper - 0.03) == has_headroom
         assert proven_upper(game, pool) >= 0.6573
 
 

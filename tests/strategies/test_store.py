@@ -16,6 +16,7 @@ import lurcher
 from lurcher import InputError
 from lurcher.files import check_writable
 from lurcher.strategies.export import export_plan
+from lurcher.strategies.proof.certificate import as_floats
 from lurcher.strategies.runs import archive
 from lurcher.strategies.runs.result import resumable
 from lurcher.strategies.runs.stored_shares import decode_shares, encode_shares
@@ -252,11 +253,17 @@ lurcher.cli.run("solve grid:4x4 --units 2 --gap 1e-9 --time-limit 600 --threads 
 
 @pytest.mark.parametrize(
     ("shares", "is_grained"),
-    [([1, 0.25, 0.5, 0.25, 1, 2**-16, 1 - 2**-16], True), ([], True), ([0.75, 0.75, 0.5], False), ([1 / 3, 1], False)],
+    [
+        ([1, 0.25, 0.5, 0.25, 1, 2**-16, 1 - 2**-16], True),
+        ([], True),
+        ([0.75, 0.75], False),
+        ([0, 1], False),
+        ([1 / 3, 1], False),
+    ],
 )
 def test_shares_come_back_bit_for_bit(shares, is_grained):
     arrays = encode_shares(np.array(shares, float))
-    assert (decode_shares(arrays, len(shares)).tolist(), "share_high" in arrays) == (shares, is_grained)
+    assert (as_floats(decode_shares(arrays, len(shares))).tolist(), "share_high" in arrays) == (shares, is_grained)
 
 
 @pytest.mark.parametrize(("discount", "bits"), [(0.95, 16), (0.99, 24)])

@@ -1,5 +1,7 @@
 """Memory that Python owns and kernels use."""
 
+import contextlib
+import mmap
 import weakref
 from typing import Any, TypeVar
 
@@ -12,8 +14,20 @@ AnyRecord = TypeVar("AnyRecord", bound=Record)
 AnyArray = TypeVar("AnyArray", bound=Array[Any])
 AnyRows = TypeVar("AnyRows", bound=Rows[Any])
 
-_CHUNK = 1 << 20
+_CHUNK, _LARGE = 1 << 20, 4 << 20
 _LINE = 64
+
+
+def _fresh_pages(size: int) -> np.ndarray:
+    """Straight from the system, which gets them back when they are dropped. The C library would keep them."""
+    try:
+        pages = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    except (OSError, OverflowError):
+        raise MemoryError from None
+    if size >= _LARGE and hasattr(mmap, "MADV_HUGEPAGE"):
+        with contextlib.suppress(OSError):  # the system may have no large pages
+            pages.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(pages, np.uint8)
 
 
 class Arena:
@@ -27,7 +41,7 @@ class Arena:
         """The address of this many bytes, on a cache line of their own and padded to whole vectors."""
         size = -(-size // _LINE) * _LINE or _LINE
         if self._next + size + 2 * GUARD > self._end:
-            self._chunks.append(np.zeros(max(size + 2 * GUARD, _CHUNK) + _LINE, np.uint8))
+            self._chunks.append(_fresh_pages(max(size + 2 * GUARD, _CHUNK) + _LINE))
             start = self._chunks[-1].ctypes.data
             self._next, self._end = start + -start % _LINE, start + len(self._chunks[-1])
             if CHECKED:

@@ -41,6 +41,22 @@ def allocate(address: int, size: int) -> int:
     return block.address
 
 
+@kernel
+def _free(heap: Heap, block: Block) -> None:
+    heap.blocks -= 1
+    heap.allocated -= block.size
+    give_back(block.address, block.size)
+
+
+@kernel
+def free_newest(address: int) -> None:
+    """Frees the block that a heap gave last, which no other thread may have seen."""
+    heap = Heap(address)
+    block = heap.first
+    heap.first = block.next
+    _free(heap, block)
+
+
 @entry_point
 def free_blocks(address: int, keep: int) -> None:
     """Frees those of a heap that are not to be kept, and clears the marks on the others."""
@@ -52,8 +68,6 @@ def free_blocks(address: int, keep: int) -> None:
             block.mark, block.next = 0, kept
             kept = block
         else:
-            heap.blocks -= 1
-            heap.allocated -= block.size
-            give_back(block.address, block.size)
+            _free(heap, block)
         block = following
     heap.first = kept

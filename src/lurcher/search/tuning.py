@@ -32,11 +32,12 @@ SETTLING = 0.3  # of a tour's effort, at the most, for settling the prices of a 
 
 # Sharing out effort
 LEAST_SHARE = 0.08  # for each kind of walk, so that each can show that it pays again
+OVERTAKEN_SHARE = 0.02  # for trials, while the draft leads in a large game
 HOPE = 0.3  # of the gap, credited to trials per doubling of effort where the draft loses: their gains show late
 HEAD_START = 1.5e8  # effort for a first plan, before the positions are listed
 PAYING = 0.75  # walks pay while twice the effort leaves at most this share of the gap; less starts the draft sooner
 MOST_LISTED_POSITIONS, MOST_LISTED_BRANCHES = 15_000, 1_000_000  # listing more takes too much of a minute
-LEAST_GARBAGE = 100e6  # bytes between two collections; fewer save memory, and stop the threads more often
+LEAST_GARBAGE = 50e6  # bytes between two collections; fewer save memory, and stop the threads more often
 
 
 # Which searches take part
@@ -45,7 +46,8 @@ MOVES_A_SECOND = 3500  # of the time limit; with more moves to list, a draft wou
 MOST_EXPLORED_MOVES = 1500  # of one position, if not all can be listed; more makes a single trial take seconds
 FIRST_MOVES = 25_000  # that such a game may list, in about half a second, to show that its tables pay
 MOVE_EFFORT = 15_000  # of listing one
-TEAM_CHANCE, LEADERS_SHARE = 2e9, 0.95  # after this effort, self-play goes mostly to the better plan
+TEAM_CHANCE = (5e8, 2e9)  # effort, for up to two units and for more, who take longer to show what they can do
+LEADERS_SHARE = 0.95  # of self-play after that, for the better plan
 TIMETABLE_SHARE = 0.2  # of all effort at the most; the team's plan loses what it takes
 TIMELESS_GAP = 0.1  # a deadline's own tables are given up if they leave more
 TIMELESS_ROUNDS = 0.7  # of the horizon: the mean length of the hunt that stands in for it; more is slower to settle

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from lurcher.native.kernels import kernel
-from lurcher.native.loops import clear, copy
+from lurcher.native.loops import add_scaled, clear, copy
 from lurcher.native.machine import call_python, fence
 from lurcher.native.records import Reals
-from lurcher.native.vectors import Vector, at_least, where_below
+from lurcher.native.vectors import LANES, Vector, at_least, lane_numbers, lane_sum, load, store, where_below, zeros
 from lurcher.search.records.nodes import Branch, Links, Move, PackedStage
 from lurcher.search.records.worker import Worker
 
@@ -109,9 +109,29 @@ def reward(move: Move, landing: Reals) -> float:
 
 
 @kernel
+def _carry_plainly(branch: Branch, landing: Reals, carried: Reals) -> float:
+    count, masses = branch.channel.count, zeros(carried)
+    for at in range(0, count, LANES):
+        store(carried + at, where_below(lane_numbers(), masses + float(count - at), load(landing + at), masses))
+    for index in range(branch.blocked_count):
+        carried[branch.blocked[index]] = 0.0
+    for at in range(0, count, LANES):
+        masses = masses + load(carried + at)
+    return lane_sum(masses)
+
+
+@kernel
 def carry(worker: Worker, stage: PackedStage, branch: Branch, landing: Reals, carried: Reals) -> float:
     """Writes the mass that takes the branch, over the target's states, and returns its sum."""
     going, channel = worker.going, branch.channel
+    if channel.is_plain:
+        return _carry_plainly(branch, landing, carried)
+    if channel.is_one_to_one:
+        mass, states = _carry_plainly(branch, landing, going), channel.states
+        clear(carried, channel.count)
+        for kind in range(channel.count):
+            carried[states[kind]] = going[kind]
+        return mass
     kinds, states, chances = channel.kinds, channel.states, channel.chances
     copy(going, landing, stage.kinds)
     for index in range(branch.blocked_count):
@@ -140,8 +160,11 @@ def add_payoff(worker: Worker, stage: PackedStage, move: Move, links: Links, cha
         order = branch.target.mirror_states + link.mirror * branch.target.states
         for index in range(branch.blocked_count):
             saved[index] = worth[branch.blocked[index]]
-        for index in range(channel.count):
-            worth[kinds[index]] += factor * chances[index] * alpha[order[states[index]]]
+        if channel.is_plain and not link.mirror:
+            add_scaled(worth, factor, alpha, channel.count)
+        else:
+            for index in range(channel.count):
+                worth[kinds[index]] += factor * chances[index] * alpha[order[states[index]]]
         for index in range(branch.blocked_count):
             worth[branch.blocked[index]] = saved[index]
 

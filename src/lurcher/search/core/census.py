@@ -21,6 +21,7 @@ class Census(Record):
     masses: int
     covers: int
     routes: int
+    unpacked: int  # covers whose shares are finer than grains
     parts: int
 
 
@@ -66,6 +67,7 @@ def _follow_landing(census: Census, landing: Node) -> None:
         if cover.address:
             cover.mark = 1
             census.routes += cover.route_count
+            census.unpacked += cover.shares.address != 0
             census.parts += cover.part_count
             for part in range(cover.part_count):
                 _reach(census, cover.parts[part].node)

@@ -113,7 +113,7 @@ def _refine_dearest(worker: Worker, node: Node) -> float:
             if rough.is_rough:
                 mass = carry(worker, stage, branch, node.values, carried)
                 rough.is_rough, is_rough = 0, True
-                offer_cover(node, index, find_cover(worker, branch.target, carried, mass, rough, 0.0))
+                offer_cover(worker, node, index, find_cover(worker, branch.target, carried, mass, rough, 0.0))
         values[top] = move_value(node, top)
     return values[top]
 

@@ -1,6 +1,7 @@
 """Where in memory a draft of a given size keeps its nodes and covers."""
 
-from typing import Any
+from ctypes import memmove
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,14 @@ from lurcher.search.records.draft import BLOCK, TILE, Batches, Draft, Exits, Lan
 from lurcher.search.records.nodes import Branch, Channel, Nodes, PackedStage
 
 _SINGLE = ShortReals.item_bytes()
+_PIECES = 8  # with more, they would be too small for large pages
+
+
+class Piece(NamedTuple):
+    """The covers that lead to some stages. A draft that is copied frees each in turn, so it is never held twice."""
+
+    arena: Arena
+    covers: np.ndarray
 
 
 class Network:
@@ -83,7 +92,9 @@ class Layout:
         self._first_node, self._first_cover = _starts(counts), _starts(counts * network.branches)
         self._width, tiles = _padded(network.kinds), network.tiles(counts)
         self._first_tile = _starts(tiles)
-        first_tile = self._first_tile[np.searchsorted(network.target, np.arange(len(counts) + 1))]
+        first_tile = self._first_tile_of_stage = self._first_tile[
+            np.searchsorted(network.target, np.arange(len(counts) + 1))
+        ]
         self._mass, _ = self._shared_out(ShortReals, counts * self._width, BLOCK * int(self._width.max()))
         visits, self.visits = self._shared_out(ShortReals, counts)
         parent, self._parent = self._shared_out(ShortInts, counts)
@@ -91,6 +102,8 @@ class Layout:
         lane, self._lane = self._shared_out(ShortInts, counts * network.branches)
         prices_at, self._prices_at = self._shared_out(ShortInts, counts * network.branches)
         self._traffic = np.zeros(0, np.float32)  # per lane
+        self._stepping = Arena()  # for what only steps need
+        self.pieces: dict[int, Piece] = {}  # by the stage that each ends before
         batches = self.arena.rows(
             Batches,
             stage=network.stage,
@@ -139,7 +152,7 @@ class Layout:
             spread[self._lane] = values
             return spread
 
-        draft.lanes = arena.rows(
+        draft.lanes = self._stepping.rows(
             Lanes,
             mass=by_lane(self._mass[stage] + _SINGLE * node * self._width[stage]),
             channel=by_lane(network.channel[branch]),
@@ -150,18 +163,39 @@ class Layout:
         draft.cost, draft.traffic = arena.array(ShortReals, slots), arena.filled(ShortReals, by_lane(traffic))
         draft.former_lane, self._traffic = arena.filled(ShortInts, by_lane(former_lane)), draft.traffic.view(slots)
         if len(stage):
-            # Each is in one piece, to get large pages.
             width = _padded(network.sources)[inlet]
-            covers, self.covers = self._shared_out(ShortReals, TILE * (network.tile_vectors(counts)[inlet] - width))
-            prices, _ = self._shared_out(ShortReals, TILE * width)
+            prices, _ = self._shared_out(ShortReals, TILE * width, arena=self._stepping)
+            covers = self._lay_pieces(TILE * (network.tile_vectors(counts)[inlet] - width))
             draft.tiles = arena.rows(Tiles, support=network.support[inlet], covers=covers, prices=prices)
             draft.prices, (tile, lane) = ShortReals(int(prices[0])), np.divmod(self._lane, TILE)
             self._prices_at[:] = _starts(width)[tile] + lane * width[tile] // TILE
 
-    def _shared_out(self, kind: type[Array[Any]], lengths: Numbers, spare: int = 0) -> tuple[Numbers, np.ndarray]:
-        """The address of each piece of a new array, and a view of the whole."""
+    def keep_only_weights(self) -> None:
+        """Frees most of the memory. What is left can guide his play, but not be stepped."""
+        stage = np.repeat(np.arange(len(self.counts)), np.diff(self._first_tile_of_stage))
+        weights, _ = self._shared_out(ShortReals, TILE * self.counts[stage])
+        for number, (address, count) in enumerate(zip(weights.tolist(), self.counts[stage].tolist(), strict=True)):
+            tile = self.draft.tiles[number]
+            memmove(address, tile.covers.address, count * TILE * _SINGLE)
+            tile.covers = ShortReals(address)
+        self.pieces, self._stepping = {}, Arena()
+
+    def _lay_pieces(self, lengths: Numbers) -> Numbers:
+        """The address of each tile's covers."""
+        ends = np.unique(np.linspace(0, len(self.counts), _PIECES + 1).astype(int))[1:].tolist()
+        addresses = []
+        for end, some in zip(ends, np.split(lengths, self._first_tile_of_stage[ends[:-1]]), strict=True):
+            starts, view = self._shared_out(ShortReals, some, arena=(arena := Arena()))
+            addresses.append(starts)
+            self.pieces[end] = Piece(arena, view)
+        return np.concatenate(addresses)
+
+    def _shared_out(
+        self, kind: type[Array[Any]], lengths: Numbers, spare: int = 0, arena: Arena | None = None
+    ) -> tuple[Numbers, np.ndarray]:
+        """The address of each part of a new array, and a view of the whole."""
         starts = _starts(lengths)
-        array = self.arena.array(kind, int(starts[-1]) + spare)
+        array = (arena or self.arena).array(kind, int(starts[-1]) + spare)
         return array.address + array.item_bytes() * starts[:-1], array.view(int(starts[-1]))
 
 

@@ -84,6 +84,12 @@ def _pull(scratch: Scratch, branch: Branch, way: Exit, prices: ShortReals, weigh
         saved[at] = slope[branch.blocked[at]]
     if way.is_plain:
         short_add_scaled(slope, weight, prices, way.width)
+    elif branch.channel.is_one_to_one:
+        turned, states, count = scratch.load, branch.channel.states, branch.channel.count
+        store(turned + (way.width - TILE), zeros(turned))
+        for kind in range(count):
+            turned[kind] = prices[states[kind]]
+        short_add_scaled(slope, weight, turned, way.width)
     else:
         channel, source_of_state = branch.channel, way.support.source_of_state
         kinds, states, chances = channel.kinds, channel.states, channel.chances

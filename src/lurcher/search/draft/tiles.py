@@ -18,6 +18,12 @@ def _carry(scratch: Scratch, support: Support, lane: Lane, belief: ShortReals) -
     """Adds to one lane of beliefs."""
     channel, going, source_of_state = lane.channel, scratch.going, support.source_of_state
     kinds, states, chances = channel.kinds, channel.states, channel.chances
+    if channel.is_one_to_one:
+        for kind in range(channel.count):
+            belief[states[kind] * TILE] = lane.mass[kind]
+        for index in range(lane.blocked_count):
+            belief[states[lane.blocked[index]] * TILE] = 0.0
+        return
     if lane.blocked_count:
         for index in range(channel.count):
             going[kinds[index]] = lane.mass[kinds[index]]

@@ -61,6 +61,7 @@ ROUGH_EXTRA = 6e-4  # its weights may be raised by n (n + 1) times this, for n u
 STEERING = 3  # once in this many, a price that rises has its dearest covers found again; less is safer and slower
 CORRECTING_ITERATIONS = 20  # more catch more underpriced nodes, and delay the bound
 SMALL_HEAP = 100e6  # bytes; in a larger one, a commit replaces the earlier landings instead of joining them
+UNPOLISHED = 20  # times the tolerance, for the prices that covers are polished at; less takes more passes
 CAUTION = 1.3  # on the time that a commit needs; one that misses the time limit is worth nothing
 
 # Epochs, in the effort of stepping every tile that often. Longer and larger ones give a better bound, later.
@@ -68,11 +69,13 @@ FIRST_ITERATIONS, ITERATIONS, FEWEST_ITERATIONS = (140, 400), 500, 200
 SETTLING_ITERATIONS = 80  # for the covers of stored landings; fewer leave the next epoch a worse start
 FIRST_STEPS, FIRST_COMMIT, FIRST_NODES = 1.7e9, 2e9, (2, 12)  # effort; a large game starts smaller, for an early bound
 GROWTH, LAST_GROWTH = 2.5, 8.0
+GROWTHS = 3  # an epoch grows at its start and at its first sortings; more leave the new nodes too little time
 LEAST_PACE = 2.3e-9  # seconds per effort, in planning a larger draft: it will wait on memory, as small ones do not
-FEW_STAGES = 250  # with more, trials alone would not finish: the draft has headroom at once, and is never idle
+FEW_STAGES = 250  # with more, a game is large: trials alone would not finish it
 LEAST_TRAFFIC = 1.5  # with less, next to nothing leaves the opening
 SORTINGS = (0.08, 0.25, 0.5, 0.75)  # how far into an epoch the covers are sorted by traffic again
 # The draft's share of all effort, which the walks lose: at first, and then by how it compared with the trials.
 FIRST_SHARE, LEADING_SHARES, CHASING_SHARE, LOSING_SHARE = 0.55, (0.5, 0.75), 0.25, 0.1
-LAST_SHARE = 0.65  # at least, if it leads: by then more self-play gains less than more steps do
+# Where it leads in a large game: the last epoch's share, and the part of the time left for its commit and self-play.
+LAST_SHARE, CLOSING = 0.87, 0.25  # self-play gains more later, when its guide is better
 SLICE = 5e6  # effort between two looks at the schedule; less shares more evenly, and holds the GIL more

@@ -1,7 +1,9 @@
 """The search's state, and the operations on it that Python schedules."""
 
 import ctypes
+import dataclasses
 import math
+import sys
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -110,7 +112,12 @@ class Engine:
         census = self._census(arena)
         plans = _zeros(transfer.FlatPlans, census, transfer.PLAN_LENGTHS)
         landings = _zeros(transfer.FlatLandings, census, transfer.LANDING_LENGTHS)
+        if not census.unpacked:
+            landings["share"] = None
         transfer.write_out(census.address, _addresses(arena, plans), _addresses(arena, landings))
+        if not census.unpacked:
+            halves = landings["option"].view(np.uint16).reshape(-1, 2).T
+            landings["share"], landings["option"] = halves if sys.byteorder == "little" else halves[::-1]
         used = np.union1d(plans["position"], landings["position"])
         for table in (plans, landings):
             table["position"] = np.searchsorted(used, table["position"]).astype(np.int32)
@@ -128,7 +135,8 @@ class Engine:
             for branch in range(stages[number].branch_count):
                 self.packer.make_ready(stages[number].branches[branch].target)
         plans = _typed(transfer.FlatPlans, certificate.plans)
-        landings = _typed(transfer.FlatLandings, certificate.landings)
+        shares = certificate.landings.shares_of(slice(None))
+        landings = _typed(transfer.FlatLandings, dataclasses.replace(certificate.landings, share=shares))
         census = _empty_census(arena, max(len(plans["position"]), len(landings["position"])))
         census.plan_count, census.landing_count = len(plans["position"]), len(landings["position"])
         flat = _addresses(arena, plans), _addresses(arena, landings)
@@ -190,7 +198,7 @@ def _typed(flat: type[Record], table: Plans | Landings) -> dict[str, Any]:
 
 def _addresses(arena: Arena, arrays: dict[str, Any]) -> int:
     """A record that points at each of these arrays in turn."""
-    return arena.ints([array.ctypes.data for array in arrays.values()]).address
+    return arena.ints([0 if array is None else array.ctypes.data for array in arrays.values()]).address
 
 
 def entry_points(resuming: bool) -> list[Any]:

@@ -101,7 +101,8 @@ class Packer:
                 states=self._shared(channel.states),
                 chances=self._arena.reals(channel.chances),
                 target_states=channel.shape[1],
-                is_plain=_is_plain(channel),
+                is_one_to_one=(is_one_to_one := _is_one_to_one(channel)),
+                is_plain=is_one_to_one and np.array_equal(channel.kinds, channel.states),
             ).address
         return self._channels[channel]
 
@@ -112,7 +113,7 @@ class Packer:
         return self._arrays[key]
 
 
-def _is_plain(channel: tables.Channel) -> bool:
+def _is_one_to_one(channel: tables.Channel) -> bool:
     same = np.arange(channel.shape[1])
-    is_unmoved = np.array_equal(channel.kinds, same) and np.array_equal(channel.states, same)
-    return channel.shape[0] == len(same) and is_unmoved and bool((channel.chances == 1).all())
+    is_onto = np.array_equal(channel.kinds, same) and np.array_equal(np.sort(channel.states), same)
+    return channel.shape[0] == len(same) and is_onto and bool((channel.chances == 1).all())

@@ -41,6 +41,7 @@ def _visit(worker: Worker, batch: Batch, task: int) -> None:
 def perform(worker_address: int, task: int, first: float, second: float) -> None:
     worker = Worker(worker_address)
     worker.closeness = tuning.CLOSENESS if task in (SELF_PLAY, GUIDED_PLAY) else 0.0
+    worker.is_committing = task >= PLANT
     if task == ROOTS:
         seeds.plant_roots(worker)
     elif task == RANDOM_WALK:

@@ -34,7 +34,7 @@ class FlatLandings(Record):
     cover_start: Ints
     route_start: Ints
     option: ShortInts
-    share: Reals
+    share: Reals  # when writing, it may be nothing: then `option` takes the packed routes
     part_start: Ints
     part_node: ShortInts
     part_mirror: ShortInts
@@ -72,7 +72,11 @@ def _write_cover(flat: FlatLandings, number: int, cover: Cover) -> None:
     routes, parts = (cover.route_count, cover.part_count) if cover.address else (0, 0)
     flat.route_start[number + 1], flat.part_start[number + 1] = route_at + routes, part_at + parts
     for index in range(routes):
-        flat.option[route_at + index], flat.share[route_at + index] = option_of(cover, index), share_of(cover, index)
+        if flat.share.address:
+            flat.option[route_at + index] = option_of(cover, index)
+            flat.share[route_at + index] = share_of(cover, index)
+        else:
+            flat.option[route_at + index] = cover.routes[index]
     for index in range(parts):
         part = cover.parts[index]
         flat.part_node[part_at + index], flat.part_mirror[part_at + index] = part.node.mark - 1, part.mirror

@@ -5,7 +5,7 @@ from __future__ import annotations
 from lurcher.native.heap import allocate
 from lurcher.native.kernels import kernel
 from lurcher.native.loops import add_scaled, clear, copy, dot, padded
-from lurcher.native.machine import call_python
+from lurcher.native.machine import call_python, prefetch
 from lurcher.native.records import WORD, Reals
 from lurcher.search import tuning
 from lurcher.search.core.arithmetic import (
@@ -76,6 +76,8 @@ def best_plan(worker: Worker, stage: PackedStage, belief: Reals, link: Link) -> 
     node_set.clock += 1
     entry.used, link.node, link.mirror = node_set.clock, entry.node, entry.mirror
     values, order = entry.node.values, entry.order
+    if worker.closeness:  # in self-play the value only steers, so single precision will do
+        return worker.scan.found_score[0]
     for state in range(stage.states):
         value += belief[state] * values[order[state]]
     return value
@@ -88,6 +90,9 @@ def price_moves(worker: Worker, stage: PackedStage, landing: Reals, least: float
     Moves whose last value was under `least` are not priced again.
     """
     best = 0.0
+    for index in range(stage.branch_count if least < -1 else 0):
+        prefetch(stage.branches[index].blocked)
+        prefetch(Reals(stage.branches[index].target.plans.address + 24))
     for number in range(stage.move_count):
         if worker.last_value[number] < least:
             worker.move_bound[number] = -HUGE

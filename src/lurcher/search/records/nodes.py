@@ -1,8 +1,9 @@
 """Stage tables as in `games.stage`, and the nodes at them as in `strategies.proof.certificate`.
 
 Threads read everything without locks. That is safe because tables, covers and plans never change once
-published, prices only fall, node sets only gain entries or are replaced whole, and nothing is freed while any
-thread runs. Writers hold the lock of the stage that they change.
+published, prices only fall, node sets only gain entries or are replaced whole, and nothing published is freed while any
+thread runs. Writers hold the lock of the stage that they change. Only a commit overwrites covers, of nodes that it
+has to itself.
 """
 
 from __future__ import annotations
@@ -19,7 +20,8 @@ class Channel(Record):
     states: Ints
     chances: Reals
     target_states: int
-    is_plain: int  # whether it leaves each kind's mass on the state of the same number
+    is_one_to_one: int  # whether it only relabels the kinds as states; then `kinds` counts up from 0
+    is_plain: int  # whether it even leaves each kind's mass on the state of the same number
 
 
 class Branch(Record):
@@ -103,7 +105,7 @@ class Cover(Block):
     parts: Parts
     route_count: int
     routes: ShortInts  # options in rising order
-    shares: Reals  # per route; or nothing, and then a route is option * SHARE_GRAINS + its grains - 1
+    shares: Reals  # per route; or nothing, and then a route is option * SHARE_GRAINS + its grains, wrapped round
     is_rough: int  # whether it was taken from the draft, and no LP has tried to better it
 
 
@@ -152,7 +154,9 @@ def option_of(cover: Cover, route: int) -> int:
 
 @kernel
 def share_of(cover: Cover, route: int) -> float:
-    return cover.shares[route] if cover.shares.address else (cover.routes[route] % SHARE_GRAINS + 1) / SHARE_GRAINS
+    return (
+        cover.shares[route] if cover.shares.address else ((cover.routes[route] - 1) % SHARE_GRAINS + 1) / SHARE_GRAINS
+    )
 
 
 @kernel
@@ -165,4 +169,4 @@ def set_route(cover: Cover, route: int, option: int, share: float) -> None:
     if cover.shares.address:
         cover.routes[route], cover.shares[route] = option, share
     else:
-        cover.routes[route] = int((option + share) * SHARE_GRAINS) - 1
+        cover.routes[route] = option * SHARE_GRAINS + int(share * SHARE_GRAINS) % SHARE_GRAINS

@@ -61,6 +61,7 @@ class Worker(Heap):
     work: float  # a count of effort that, unlike time, is the same in every run
     tolerance: float
     gained: float  # by all backups of the current walk
+    is_committing: int  # then no other thread reads the covers of the nodes at hand
     scan: Scan
     cover: CoverLP
     mix: MixLP

@@ -24,12 +24,16 @@ class Drafter:
         self.network = Network(stages)
         self.layout: Layout | None = None
         self._pacing = Pacing(engine.game)
-        self._has_headroom = len(stages) > tuning.FEW_STAGES
+        self.has_headroom = True
 
     @property
     def counts(self) -> np.ndarray | None:
         """Of the nodes at each stage."""
         return self.layout.counts if self.layout else None
+
+    @property
+    def size(self) -> int:
+        return int(self.layout.counts.sum()) if self.layout else 0
 
     @property
     def _draft(self) -> Draft:
@@ -42,16 +46,14 @@ class Drafter:
 
     @property
     def is_idle(self) -> bool:
-        """Whether the opening finds the ceilings cheaper than any landing. Trials are quicker on such a small game."""
-        return bool(self.layout and not self._has_headroom and self.layout.traffic.sum() < tuning.LEAST_TRAFFIC)
+        """Whether the opening finds the ceilings cheaper than any landing."""
+        return bool(self.layout and self.layout.traffic.sum() < tuning.LEAST_TRAFFIC)
 
     def step(self, worker: Worker, iterations: float, progress: float | None) -> None:
         """Any number of threads may be in here. `progress` runs from 0 to 1 in an epoch; None moves only covers."""
         draft = self._draft
-        zeroed = (
-            ("stride", "hurry", "idle", "headroom") if progress is None else () if self._has_headroom else ("headroom",)
-        )
-        self._pacing.set(draft.steps, progress or 0.0, zeroed)
+        zeroed = ["stride", "hurry", "idle", "headroom"] if progress is None else []
+        self._pacing.set(draft.steps, progress or 0.0, zeroed if self.has_headroom else [*zeroed, "headroom"])
         turns.take_turns(worker.address, turns.STEP, draft.turn + math.ceil(iterations * len(self._stages)))
 
     def grown_counts(self, factor: float) -> np.ndarray:
@@ -73,19 +75,22 @@ class Drafter:
         """Starts a draft of this size, afresh or from the stored landings; or grows by splitting the busiest nodes."""
         former, layout = self.layout, Layout(self.network, counts)
         layout.draft.former, layout.draft.is_stored = former.draft if former else Draft(0), from_stored
-        self._has_headroom |= from_stored or bool(former and counts.sum() > former.counts.sum())
         layout.draft.steps = layout.arena.record(Steps)
         self.layout, self._engine.search.draft = layout, layout.draft
         for worker in self._engine.workers:
             worker.scratch = self._new_scratch(layout.arena, int(counts.max()))
-        self._fill(turns.FILL_NODES)
+        self._fill(turns.FILL_NODES, len(self._stages))
         layout.lay_covers(former)
-        self._fill(turns.FILL_COVERS)
+        for end in layout.pieces:
+            self._fill(turns.FILL_COVERS, end)
+            if former:
+                del former.pieces[end]
 
-    def _fill(self, task: int) -> None:
+    def _fill(self, task: int, end: int) -> None:
+        """Goes on round the batches, up to this one."""
         workers = self._engine.workers
-        self._pool.run(lambda thread: turns.take_turns(workers[thread].address, task, len(self._stages)))
-        self._draft.turn = 0
+        self._pool.run(lambda thread: turns.take_turns(workers[thread].address, task, end))
+        self._draft.turn %= len(self._stages)
 
     def commit(self, tolerance: float) -> float:
         """Makes real nodes of the draft's, and returns the upper bound that they prove."""
@@ -105,10 +110,10 @@ class Drafter:
                         tasks.CORRECT_GUESSES if iteration % tuning.STEERING else tasks.STEER_COVERS, tolerance
                     )
             self._go_round(tasks.RESET_PRICES)
-            self._lower_prices(tolerance, 0.05 * covering)
+            self._lower_prices(tuning.UNPOLISHED * tolerance, 0.05 * covering)
             if pool.seconds_left > 0.3 * covering:
                 self._go_round(tasks.POLISH_COVERS, tolerance)
-                self._lower_prices(tolerance, 0.05 * covering)
+            self._lower_prices(tolerance, 0.05 * covering)
             root = self._draft.batches[0].nodes[0]
             is_better = root.price < engine.search.landing.price
             if is_better or is_roomy:

@@ -29,6 +29,7 @@ class Schedule:
         self._walks = [self.trying, self.playing, self.touring][: 2 + has_tours]
         self.draft_share = 0.0  # the draft gains only when it commits, so its epochs set this
         self.is_draft_losing = False
+        self.is_overtaking = False  # whether its next commit will overtake whatever trials and tours gain
 
     @property
     def spent(self) -> float:
@@ -42,9 +43,9 @@ class Schedule:
         user.gain, user.cost = user.gain * kept + gain, user.cost * kept + cost
         user.spent, user.seconds, user.credit = user.spent + cost, user.seconds + seconds, user.credit - cost
         rates = [walk.rate + 1e-300 for walk in self._walks]
-        if self.draft_share > 0.4:  # it leads, and its next commit overtakes most of what the other walks gain
-            rates = [max(rates) if walk is self.playing else 0.1 * walk.rate for walk in self._walks]
         shares = [max(rate / sum(rates), tuning.LEAST_SHARE) for rate in rates]
+        if self.is_overtaking:
+            shares = [1.0 if walk is self.playing else tuning.OVERTAKEN_SHARE for walk in self._walks]
         self.drafting.credit += cost * self.draft_share
         for walk, share in zip(self._walks, shares, strict=True):
             walk.credit += cost * (1 - self.draft_share) * share / sum(shares)

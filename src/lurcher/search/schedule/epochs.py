@@ -34,19 +34,24 @@ class Epochs:
         # Seconds per unit of estimated effort, with all threads at work; measured from the first epoch on.
         self._step_pace = self._commit_pace = 1e-9 / pool.threads
         self._engine, self._best = engine, engine.first_upper
-        schedule.draft_share, self._is_settling = tuning.FIRST_SHARE, False
+        self._is_large, self._is_settling = len(stages) > tuning.FEW_STAGES, False
+        schedule.draft_share, schedule.is_overtaking = tuning.FIRST_SHARE, self._is_large
+        self._drafter.has_headroom = self._is_large
+        self._closing_seconds = 0.0  # kept back for the last commit, and for self-play after it
         if is_resumed:  # a first epoch only finds the covers again, and the next carries on from there
             stored = self._drafter.stored_counts()
             self._is_settling = stored.sum() >= self._counts.sum() and self._fits(stored, 2 * tuning.FEWEST_ITERATIONS)
             self._counts = stored if self._is_settling else self._counts
+            self._drafter.has_headroom |= self._is_settling
 
     def begin(self) -> bool:
         """Sets up the next epoch, if there is time and memory for one."""
-        if self._drafter.is_idle:
+        if self._is_hopeless:
             return False
+        self._closing_seconds, self._growths = 0.0, list[float]()
         if self._is_settling:
             self._iterations, self._is_last = float(tuning.SETTLING_ITERATIONS), False
-        elif self._drafter.counts is None:
+        elif not self._drafter.layout:
             self._iterations = self._longer * float(
                 np.clip(tuning.FIRST_STEPS / self._costs.iteration_effort(self._counts), *tuning.FIRST_ITERATIONS)
             )
@@ -57,16 +62,18 @@ class Epochs:
             self._iterations, counts = self._longer * tuning.ITERATIONS, self._drafter.grown_counts(tuning.GROWTH)
             self._is_last = (1 + tuning.GROWTH) * self._seconds(counts, self._iterations) > self._pool.seconds_left
             if self._is_last or not self._fits(counts, self._iterations):
-                if self._schedule.draft_share >= tuning.LEADING_SHARES[0]:
-                    self._schedule.draft_share = max(self._schedule.draft_share, tuning.LAST_SHARE)
+                if self._schedule.is_overtaking and self._is_last:
+                    self._schedule.draft_share = tuning.LAST_SHARE
+                    self._closing_seconds = tuning.CLOSING * self._pool.seconds_left
                 sizes = map(self._drafter.grown_counts, np.geomspace(tuning.LAST_GROWTH, 1, 20))
                 counts = next((size for size in sizes if self._fits(size, self._iterations)), self._counts)
                 if not self._fits(counts, tuning.FEWEST_ITERATIONS):
                     return False
-            self._counts = counts
-        self._drafter.resize(self._counts, self._is_settling)
+            self._growths = np.geomspace(self._counts.sum(), counts.sum(), tuning.GROWTHS + 1)[1:].tolist()
+            self._counts, self._drafter.has_headroom = counts, True
+        self._resize()
         self._began, self._spent, self._stepping = self._pool.seconds_left, self._effort.spent, self._effort.seconds
-        self._reserve = tuning.CAUTION * self._commit_pace * self._costs.commit_effort(self._counts)
+        self._reserve = self._seconds(self._counts, 0)
         self._iteration_effort = self._costs.iteration_effort(self._counts)
         self._slice = min(2 * tuning.SLICE / self._iteration_effort, 10)
         self._pauses = [*tuning.SORTINGS, 1.0]
@@ -78,10 +85,10 @@ class Epochs:
     def carry_on(self) -> bool:
         """For when a pause is due. False means that the epoch's steps are done."""
         del self._pauses[0]
-        if not self._pauses or (self._progress() > 0.2 and self._drafter.is_idle):
+        if not self._pauses or (self._progress() > 0.2 and self._is_hopeless):
             return False
-        if self._costs.draft_bytes(self._counts) < self._pool.bytes_left:
-            self._drafter.resize(self._counts)
+        if self._costs.draft_bytes(self._counts) / 2 < self._pool.bytes_left:
+            self._resize()
         return True
 
     def step(self, worker: Worker) -> None:
@@ -109,11 +116,32 @@ class Epochs:
         else:
             share = tuning.CHASING_SHARE if progress > 2 * (price - upper) else tuning.LOSING_SHARE
         self._schedule.draft_share, self._schedule.is_draft_losing = share, share == tuning.LOSING_SHARE
+        self._schedule.is_overtaking = self._is_large and price < upper
+
+    def retire(self) -> None:
+        """After the last epoch. The draft stays, to guide his play."""
+        self._schedule.draft_share = 0.0
+        if self._drafter.layout:
+            self._drafter.layout.keep_only_weights()
+
+    @property
+    def _is_hopeless(self) -> bool:
+        """Trials are quicker on a small game whose first draft cannot beat the ceilings."""
+        return not self._drafter.has_headroom and self._drafter.is_idle
+
+    def _resize(self) -> None:
+        """Grows by steps, since a small draft steps faster, and shows better where the next nodes are needed."""
+        counts = self._counts
+        if self._growths:
+            counts = self._drafter.grown_counts(self._growths.pop(0) / self._drafter.size)
+            self._counts = self._counts if self._growths else counts
+        self._drafter.resize(counts, self._is_settling)
 
     def _seconds(self, counts: Ints, iterations: float) -> float:
         pace = max(self._step_pace, tuning.LEAST_PACE / self._pool.threads)
         stepping = pace * iterations * self._costs.iteration_effort(counts) / self._schedule.draft_share
-        return stepping + tuning.CAUTION * self._commit_pace * self._costs.commit_effort(counts)
+        committing = tuning.CAUTION * self._commit_pace * self._costs.commit_effort(counts)
+        return stepping + max(committing, self._closing_seconds)
 
     def _fits(self, counts: Ints, iterations: float) -> bool:
         needed = self._costs.commit_bytes(counts) + self._costs.draft_bytes(counts)

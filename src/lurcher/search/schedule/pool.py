@@ -144,7 +144,7 @@ class Pool:
             self.run(labour)
             for prover in untidy():
                 prover.collect_garbage()
-                self._collect_at[prover] = 1.3 * prover.allocated + tuning.LEAST_GARBAGE
+                self._collect_at[prover] = 1.2 * prover.allocated + tuning.LEAST_GARBAGE
             if is_due():
                 return
             if self.monitor.checkpoint_is_due:

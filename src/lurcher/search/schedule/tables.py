@@ -61,7 +61,7 @@ class TableSearch:
                 self.work_until(self.epochs.is_due)
             self.epochs.finish(self.tolerance)
             after_epoch()
-        self.schedule.draft_share = 0.0  # the draft stays, to guide his play
+        self.epochs.retire()
 
     def walk_for_ever(self) -> None:
         self.shares_play = True
@@ -131,7 +131,7 @@ class TableSearch:
 
     def share_of(self, teams: TeamSearch) -> float:
         """Of self-play: half until it has had its chance, and then by whose plan is better."""
-        if teams.spent < tuning.TEAM_CHANCE:
+        if teams.spent < tuning.TEAM_CHANCE[teams.game.units > 2]:
             return 0.5
         return tuning.LEADERS_SHARE if teams.bounds[0] > self.engine.bounds[0] else 1 - tuning.LEADERS_SHARE
 

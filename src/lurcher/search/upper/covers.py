@@ -16,14 +16,35 @@ _COVER_BYTES, _PART_BYTES = Cover.BYTES, Part.BYTES
 
 
 @kernel
-def new_cover(worker: Worker, parts: int, routes: int, is_packed: bool) -> Cover:
-    shares_at = _COVER_BYTES + parts * _PART_BYTES
-    routes_at = shares_at + (0 if is_packed else routes * WORD)
-    cover = Cover(allocate(worker.address, routes_at + 4 * routes))
+def _cover_bytes(parts: int, routes: int, is_packed: bool) -> int:
+    return _COVER_BYTES + parts * _PART_BYTES + routes * (4 if is_packed else 4 + WORD)
+
+
+@kernel
+def _lay_out(cover: Cover, parts: int, routes: int, is_packed: bool) -> None:
+    shares_at = cover.address + _COVER_BYTES + parts * _PART_BYTES
     cover.part_count, cover.parts = parts, Parts(cover.address + _COVER_BYTES)
-    cover.route_count, cover.routes = routes, ShortInts(cover.address + routes_at)
-    cover.shares = Reals(0 if is_packed else cover.address + shares_at)
+    cover.route_count, cover.routes = routes, ShortInts(shares_at + (0 if is_packed else routes * WORD))
+    cover.shares = Reals(0 if is_packed else shares_at)
+
+
+@kernel
+def new_cover(worker: Worker, parts: int, routes: int, is_packed: bool) -> Cover:
+    cover = Cover(allocate(worker.address, _cover_bytes(parts, routes, is_packed)))
+    _lay_out(cover, parts, routes, is_packed)
     return cover
+
+
+@kernel
+def overwrite(old: Cover, new: Cover) -> bool:
+    """Makes one cover a copy of another, if it has the room. No other thread may be reading it."""
+    if old.size < new.size:
+        return False
+    _lay_out(old, new.part_count, new.route_count, not new.shares.address)
+    old.shortfall, old.is_rough = new.shortfall, new.is_rough
+    for at in range((new.size - _COVER_BYTES) // 4):
+        ShortInts(old.parts.address)[at] = ShortInts(new.parts.address)[at]
+    return True
 
 
 @kernel

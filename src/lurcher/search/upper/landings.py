@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lurcher.native.heap import allocate
+from lurcher.native.heap import allocate, free_newest
 from lurcher.native.kernels import kernel
 from lurcher.native.loops import dot, padded
 from lurcher.native.machine import fence, lock, prefetch, unlock
@@ -11,7 +11,7 @@ from lurcher.search.core.arithmetic import HUGE, carry, made_ready, reward, stop
 from lurcher.search.core.node_sets import copy_price
 from lurcher.search.records.nodes import Cover, Covers, Node, PackedStage
 from lurcher.search.records.worker import Worker
-from lurcher.search.upper.covers import cost, find_cover, new_cover, shortfall
+from lurcher.search.upper.covers import cost, find_cover, new_cover, overwrite, shortfall
 
 _NODE_BYTES = Node.BYTES
 
@@ -45,13 +45,16 @@ def move_value(node: Node, number: int) -> float:
 
 
 @kernel
-def offer_cover(node: Node, branch: int, cover: Cover) -> None:
-    """Keeps the cheaper of the new cover and the old."""
+def offer_cover(worker: Worker, node: Node, branch: int, cover: Cover) -> None:
+    """Keeps the cheaper of the old cover and the new, which must be the newest block on the worker's heap."""
     lock(node.stage.address)
-    offered = cost(cover)  # read first: other threads may lower prices meanwhile
-    if not node.covers[branch].address or offered <= cost(node.covers[branch]):
+    old, offered = node.covers[branch], cost(cover)  # read first: other threads may lower prices meanwhile
+    is_cheaper = not old.address or offered <= cost(old)
+    if is_cheaper and not (old.address and worker.is_committing and overwrite(old, cover)):
         fence()
         node.covers[branch] = cover
+    else:
+        free_newest(worker.address)
     unlock(node.stage.address)
 
 
@@ -76,7 +79,7 @@ def _answer_move(worker: Worker, node: Node, number: int, enough: float) -> None
                 cover = new_cover(worker, 0, 0, True)
                 cover.shortfall = bare
         if cover.address:
-            offer_cover(node, index, cover)
+            offer_cover(worker, node, index, cover)
         earned += stage.discount * cost(node.covers[index])
 
 

@@ -60,7 +60,7 @@ class Covers:
         stage, cover = plain.stage, int(landings.cover_start[node]) + number
         routes, parts = span(landings.route_start, cover), span(landings.part_start, cover)
         shares, owner = np.zeros(len(stage.kind)), stage.owner
-        shares[landings.option[routes]] = landings.share[routes]
+        shares[landings.option[routes]] = landings.shares_of(routes)
         total = np.bincount(owner, shares)[owner]
         routed = plain._replace(shares=np.divide(shares, total, out=plain.shares.copy(), where=total > 0))
         load = routed.landing(branch.carry(landings.mass[span(landings.mass_start, node)]))

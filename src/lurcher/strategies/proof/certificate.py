@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lurcher.games.game import Game
 from lurcher.games.stage import OPENING, Position
@@ -21,6 +22,7 @@ from lurcher.strategies.proof.margins import widened
 
 IDLE = -1  # in place of a node: he plays anything from here on, and is promised 0
 SHARE_GRAINS = 2**16  # shares that are whole numbers of these are stored in two bytes
+Shares = NDArray[Any]  # floats; or their grains in 16 bits, where a whole share wraps round to 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +68,18 @@ class Landings:
     cover_start: Ints  # per node: the branches of its first move, then of its second, and so on
     route_start: Ints  # per cover: options in rising order; the shares of each listed state sum to 1
     option: Ints
-    share: Floats
+    share: Shares
     part_start: Ints  # per cover
     part_node: Ints
     part_mirror: Ints
     weight: Floats
+
+    def shares_of(self, routes: Ints | slice) -> Floats:
+        return as_floats(self.share[routes])
+
+
+def as_floats(shares: Shares) -> Floats:
+    return np.where(shares, shares / SHARE_GRAINS, 1.0) if shares.dtype == np.uint16 else shares
 
 
 @dataclass(frozen=True, eq=False)

@@ -135,7 +135,7 @@ def covers_of(landings: Landings, hers: Nodes, moves: Moves, nodes: Ints) -> Cov
     states, kinds, safest, ceiling = (_padded(sides, field) for field in ("state", "kind", "safest", "ceiling"))
 
     routes, cover = gather(landings.route_start, covers)
-    option, share, there = landings.option[routes], landings.share[routes], side[branch][cover]
+    option, share, there = landings.option[routes], landings.shares_of(routes), side[branch][cover]
     is_legal = option < np.array([len(options.kind) for options in sides], int)[there]
     is_legal[1:] &= (option[1:] > option[:-1]) | (cover[1:] != cover[:-1])
     demand(is_legal, lambda n: f"{hers.describe(referrer[cover[n]])} takes a step that is illegal or out of order")

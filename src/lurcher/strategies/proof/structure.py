@@ -52,7 +52,8 @@ def check_arrays(certificate: Certificate) -> None:
             "alpha": (-TOLERANCE, _LARGEST),
         }
         for name, array in arrays.items():
-            if array.ndim != 1 or not (array.dtype == np.float64 if name in _FLOATS else array.dtype.kind in "iu"):
+            is_typed = array.dtype == np.float64 if name in _FLOATS else array.dtype.kind in "iu"
+            if array.ndim != 1 or not (is_typed or (name == "share" and array.dtype == np.uint16)):
                 raise Unsound(f"{whose} array {name} has the wrong type or shape")
             least, most = ranges.get(name, (0, _LARGEST))
             if len(array) and not (least <= array.min().item() and array.max().item() <= most):

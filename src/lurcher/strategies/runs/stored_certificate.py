@@ -38,7 +38,15 @@ from lurcher.games.game import Game
 from lurcher.games.stage import OPENING, Position
 from lurcher.ragged import Ints
 from lurcher.strategies.plans.plan import Plan
-from lurcher.strategies.proof.certificate import Certificate, Landings, Plans, TeamPlan, Timeless, Timetable
+from lurcher.strategies.proof.certificate import (
+    Certificate,
+    Landings,
+    Plans,
+    TeamPlan,
+    Timeless,
+    Timetable,
+    as_floats,
+)
 from lurcher.strategies.proof.structure import check_arrays
 from lurcher.strategies.runs.archive import Newer, folder
 from lurcher.strategies.runs.stored_shares import decode_grains, decode_shares, encode_grains, encode_shares
@@ -152,7 +160,7 @@ def _column(arrays: Arrays, table: str, field: str) -> np.ndarray:
     if field == "share":
         return decode_shares(folder(arrays, table), arrays["landings/option"].size)
     if name == "plans/chance" and name not in arrays:
-        return decode_grains(field, folder(arrays, table), arrays["plans/move"].size)
+        return as_floats(decode_grains(field, folder(arrays, table), arrays["plans/move"].size))
     return (
         arrays[name].astype(float, copy=False)
         if arrays[name].dtype.kind == "f"

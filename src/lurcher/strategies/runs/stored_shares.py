@@ -4,20 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lurcher.ragged import Floats
-from lurcher.strategies.proof.certificate import SHARE_GRAINS
+from lurcher.strategies.proof.certificate import SHARE_GRAINS, Shares, as_floats
 from lurcher.strategies.proof.faults import Unsound
 
-_PIECE = 1 << 20  # so that a large run is not copied whole
 
-
-def encode_shares(shares: Floats) -> dict[str, np.ndarray]:
+def encode_shares(shares: Shares) -> dict[str, np.ndarray]:
     """In grains if they can be. Otherwise only the ones are left out."""
-    grained = encode_grains("share", shares)
-    return grained or {"share": np.compress(shares != 1, shares), "share_is_one": np.packbits(shares == 1)}
+    if grained := encode_grains("share", shares):
+        return grained
+    shares = as_floats(shares)
+    return {"share": np.compress(shares != 1, shares), "share_is_one": np.packbits(shares == 1)}
 
 
-def decode_shares(arrays: Mapping[str, np.ndarray], count: int) -> Floats:
+def decode_shares(arrays: Mapping[str, np.ndarray], count: int) -> Shares:
     if "share_is_rest" in arrays:
         return decode_grains("share", arrays, count)
     is_listed, shares = np.unpackbits(arrays["share_is_one"], count=count) == 0, np.ones(count)
@@ -27,16 +26,13 @@ def decode_shares(arrays: Mapping[str, np.ndarray], count: int) -> Floats:
     return shares
 
 
-def encode_grains(name: str, shares: Floats) -> dict[str, np.ndarray]:
+def encode_grains(name: str, shares: Shares) -> dict[str, np.ndarray]:
     """Nothing, unless all are whole grains, in runs that sum to 1. The last of each run is left out: it is the rest."""
-    grains = np.zeros(len(shares), np.uint16)
-    for first in range(0, len(shares), _PIECE):
-        scaled = shares[first : first + _PIECE] * SHARE_GRAINS
-        if not ((scaled >= 1) & (scaled <= SHARE_GRAINS) & (scaled == np.rint(scaled))).all():
-            return {}
-        grains[first : first + _PIECE] = scaled.astype(np.uint32)  # a whole share wraps round to 0
+    grains = shares if shares.dtype == np.uint16 else (shares.clip(0, 1) * SHARE_GRAINS).astype(int).astype(np.uint16)
+    if grains is not shares and not np.array_equal(as_floats(grains), shares):
+        return {}
     is_rest = np.cumsum(grains, dtype=np.uint16) == 0
-    if not is_rest[-1:].all() or shares.sum() != np.count_nonzero(is_rest):
+    if not is_rest[-1:].all():
         return {}
     listed = grains[~is_rest]
     # Apart, the two bytes deflate better: in a rough cover every low one is 0.
@@ -44,7 +40,7 @@ def encode_grains(name: str, shares: Floats) -> dict[str, np.ndarray]:
     return {f"{name}_high": high, f"{name}_low": low, f"{name}_is_rest": np.packbits(is_rest)}
 
 
-def decode_grains(name: str, arrays: Mapping[str, np.ndarray], count: int) -> Floats:
+def decode_grains(name: str, arrays: Mapping[str, np.ndarray], count: int) -> Shares:
     is_listed = np.unpackbits(arrays[f"{name}_is_rest"], count=count) == 0
     high, low = arrays[f"{name}_high"], arrays[f"{name}_low"]
     if any(part.shape != (np.count_nonzero(is_listed),) or part.dtype != np.uint8 for part in (high, low)):
@@ -52,6 +48,4 @@ def decode_grains(name: str, arrays: Mapping[str, np.ndarray], count: int) -> Fl
     grains = np.zeros(count, np.uint16)
     grains[is_listed] = high.astype(np.uint16) << 8 | low
     grains[~is_listed] = -np.diff(np.cumsum(grains, dtype=np.uint16)[~is_listed], prepend=np.uint16(0))
-    shares = grains / SHARE_GRAINS
-    shares[(grains == 0) & ~is_listed] = 1.0
-    return shares
+    return grains
