@@ -40,7 +40,7 @@ def upper_bound(game: PursuitGame, nodes: int, iterations: int, seed: int) -> fl
         for pause in (*tuning.SORTINGS, 1.0):
             while worker.work < pause * effort:
                 drafter.step(worker, 2, worker.work / effort)
-            drafter.resize(drafter.grown_counts(2 if pause == tuning.SORTINGS[0] else 1))
+            drafter.resize(drafter.grown_counts(2**0.5 if pause in tuning.SORTINGS[:2] else 1))
         return drafter.commit(search.tolerance)
 
 

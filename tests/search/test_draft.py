@@ -114,7 +114,8 @@ def test_the_search_closes_a_gap_that_trials_alone_do_not(proven):
 
 def test_guided_play_alone_nearly_reaches_the_value():
     game = PursuitGame(read_map("grid:3x3"), [0, 1])
-    with drafted(game, 300) as (_, pool):
+    with drafted(game, 300) as (drafter, pool):
+        drafter.layout.keep_only_weights()
         for blend in (0.5, 1.0) * 40:
             pool.engine.perform(pool.engine.workers[0], tasks.GUIDED_PLAY, 1e-5, blend)
         proven_upper(game, pool)
@@ -147,6 +148,28 @@ def test_only_headroom_gets_a_draft_past_tight_ceilings():
             assert drafter.is_idle != has_headroom
             assert (drafter.commit(1e-5) < pool.engine.first_upper - 0.03) == has_headroom
         assert proven_upper(game, pool) >= 0.6573
+
+
+@pytest.mark.parametrize("corrections", [0, 2])
+def test_guesses_far_too_low_are_raised_until_they_hold(corrections, monkeypatch):
+    monkeypatch.setattr(tuning, "CORRECTING_ITERATIONS", (corrections,))
+    game = PursuitGame(read_map("grid:3x3"), [0, 1])
+    with drafted(game, 200, threads=2) as (drafter, pool):
+        draft = pool.engine.search.draft
+        for batch in map(draft.batches.__getitem__, range(draft.count)):
+            batch.price.view(batch.count)[:] *= 0.9
+        price = drafter.commit(1e-5)
+        assert proven_upper(game, pool) == pytest.approx(price)
+    assert 0.67053 <= price < pool.engine.first_upper
+
+
+def test_a_commit_leaves_little_garbage():
+    game = PursuitGame(read_map("grid:3x4"), [0, 1])
+    with drafted(game, 200) as (drafter, pool):
+        drafter.commit(1e-5)
+        allocated = pool.engine.allocated
+        pool.engine.collect_garbage()
+        assert allocated < 1.5 * pool.engine.allocated
 
 
 def test_a_vertex_that_she_cannot_enter_does_not_blind_the_draft():

@@ -32,10 +32,10 @@ def _call_c(builder: Any, name: str, result: Any, *args: Any) -> Any:
 
 @intrinsic
 def prefetch(_typing: Any, array: Any) -> Any:
-    """Asks for a line of memory that will soon be written. Any address is safe."""
+    """Asks for a line of memory that will soon be needed. Any address is safe."""
 
     def emit(builder: Any, at: Any) -> None:
-        _call_c(builder, "llvm.prefetch.p0", ir.VoidType(), at, _INDEX(1), _INDEX(2), _INDEX(1))
+        _call_c(builder, "llvm.prefetch.p0", ir.VoidType(), at, _INDEX(0), _INDEX(2), _INDEX(1))
 
     return emitting(types.none(array), emit)
 

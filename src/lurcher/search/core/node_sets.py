@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from lurcher.native.heap import allocate
 from lurcher.native.kernels import kernel
-from lurcher.native.machine import fence, lock, unlock
+from lurcher.native.machine import fence, lock, prefetch, unlock
 from lurcher.native.records import Ints, Reals, ShortReals
-from lurcher.native.vectors import SHORT_LANES, any_above, load, store, zeros
+from lurcher.native.vectors import LANES, SHORT_LANES, any_above, lane_min, load, store, zeros
 from lurcher.search import tuning
 from lurcher.search.records.nodes import Entries, Entry, Node, NodeSet
 from lurcher.search.records.worker import Scan, Worker
@@ -14,6 +14,13 @@ from lurcher.search.records.worker import Scan, Worker
 MOST_FOUND = 8
 _SINGLE_ERROR = 1e-6  # a scan's scores are right to about this
 _SET_BYTES, _ENTRY_BYTES = NodeSet.BYTES, Entry.BYTES
+
+
+@kernel
+def fetch_node(node: Node, width: int) -> None:
+    """Its values lie right behind it."""
+    for at in range(0, width + 2 * LANES, LANES):
+        prefetch(Reals(node.address) + at)
 
 
 @kernel
@@ -62,6 +69,12 @@ def find_best(worker: Worker, node_set: NodeSet, weights: Reals, least: float, m
         if not any_above(scores, least - margin):
             continue
         store(scan.scores, scores)
+        if most == 1 and not margin and first + SHORT_LANES <= count:
+            least, index = -lane_min(0.0 - scores), first
+            while scan.scores[index - first] < least:
+                index += 1
+            scan.found, scan.found_score[0], scan.found_entry[0] = 1, least, index
+            continue
         for index in range(first, first + SHORT_LANES):
             score = scan.scores[index - first]
             if score > least - margin and index < count:

@@ -1,6 +1,6 @@
 """Turns the draft's landings into real nodes, whose prices are proven like any other's.
 
-The steps run in the order of this file, each over all batches. Until `reset_prices`, the prices are guesses
+The steps run in the order of this file, each over all batches. Until `check_prices` passes, the prices are guesses
 that only steer the LPs, so no trial may run during a commit.
 """
 
@@ -53,7 +53,7 @@ def _propose(worker: Worker, support: Support, target: Batch, lane: ShortReals, 
             part.node, part.mirror, part.weight = target.nodes[node], 0, lane[node * TILE] / mass
             lp.part_count += 1
     clear(lp.flow, stage.option_start[stage.states])
-    shares = lane + (target.count + support.rows) * TILE
+    shares = lane + (2 * target.count + support.rows) * TILE
     for source in range(support.sources):
         state, first = support.state[source], support.arc_start[source]
         for arc in range(first, support.arc_start[source + 1] if belief[state] > 0 else first):
@@ -137,9 +137,21 @@ def correct_guesses(worker: Worker, batch: Batch, is_thorough: bool) -> None:
 
 
 @kernel
-def reset_prices(batch: Batch) -> None:
+def pad_prices(worker: Worker, batch: Batch) -> None:
+    """One step of value iteration with the tolerance as a margin. It leads to prices that their covers bear out."""
     for index in range(batch.count):
-        batch.nodes[index].price = ceiling_price(batch.nodes[index])
+        node = batch.nodes[index]
+        price, most = dearest_value(node), ceiling_price(node)
+        price += worker.tolerance * (price + tuning.SMALL_GUESS)
+        node.price = price if price < most else most
+
+
+@kernel
+def check_prices(worker: Worker, batch: Batch) -> None:
+    """Counts in `gained` those that neither covers nor ceilings bear out. If no batch has any, all are proven."""
+    for index in range(batch.count):
+        node = batch.nodes[index]
+        worker.gained += not (node.price >= dearest_value(node) or node.price >= ceiling_price(node))
 
 
 @kernel

@@ -11,7 +11,7 @@ from lurcher.native.kernels import kernel
 from lurcher.native.machine import prefetch
 from lurcher.native.records import Reals, ShortReals
 from lurcher.native.vectors import at_least, at_most, load, store, zeros
-from lurcher.search.records.draft import BLOCK, TILE, Batch, Scratch, Steps, Support, wipe
+from lurcher.search.records.draft import BLOCK, TILE, Batch, Scratch, Steps, Support, Tile, cover_vectors, fetch, wipe
 
 
 @kernel
@@ -103,36 +103,48 @@ def _step_shares(scratch: Scratch, support: Support, shares: ShortReals, steps: 
 
 
 @kernel
-def _find_worth(scratch: Scratch, support: Support, batch: Batch, weights: ShortReals) -> None:
-    """What each landing is worth at the duals, and its stiffness: how fast that falls as it replaces the others.
+def _find_worth(scratch: Scratch, support: Support, batch: Batch) -> None:
+    """What each landing is worth at the duals. The last block reads on past the batch, and nothing listens."""
+    kind, dual, width = support.kind, scratch.dual, batch.width
+    for node in range(0, batch.count, BLOCK):
+        mass = batch.mass + node * width
+        a = b = c = d = zeros(mass)
+        for row in range(support.rows):
+            at, price = mass + kind[row], load(dual + row * TILE)
+            a, b, c, d = a + at[0] * price, b + at[width] * price, c + at[2 * width] * price, d + at[3 * width] * price
+        store(scratch.worth + node * TILE, a)
+        store(scratch.worth + (node + 1) * TILE, b)
+        store(scratch.worth + (node + 2) * TILE, c)
+        store(scratch.worth + (node + 3) * TILE, d)
 
-    The last pair reads on past the batch, and nothing listens.
-    """
-    kind, dual, yielding, supply, bought = support.kind, scratch.dual, scratch.load, scratch.supply, zeros(weights)
+
+@kernel
+def _find_stiffness(scratch: Scratch, support: Support, batch: Batch, weights: ShortReals) -> None:
+    """How fast each landing's worth falls as it replaces the others. This changes slowly."""
+    kind, yielding, supply, bought = support.kind, scratch.load, scratch.supply, zeros(weights)
     for node in range(batch.count):
         bought = bought + load(weights + node * TILE)
     for node in range(0, batch.count, 2):
-        first = batch.mass + node * batch.width
-        second, a, b, c, d = first + batch.width, zeros(first), zeros(first), zeros(first), zeros(first)
+        first, stiffness = batch.mass + node * batch.width, weights + (batch.count + node) * TILE
+        second, a, b = first + batch.width, zeros(first), zeros(first)
         for row in range(support.rows):
-            at, price, usual = kind[row], load(dual + row * TILE), load(supply + row * TILE)
-            soft = load(yielding + row * TILE)
+            at, usual, soft = kind[row], load(supply + row * TILE), load(yielding + row * TILE)
             one, other = first[at] * bought - usual, second[at] * bought - usual
-            a, b, c, d = a + first[at] * price, b + second[at] * price, c + one * soft * one, d + other * soft * other
-        store(scratch.worth + node * TILE, a)
-        store(scratch.worth + (node + 1) * TILE, b)
-        store(scratch.stiffness + node * TILE, c / bought)
-        store(scratch.stiffness + (node + 1) * TILE, d / bought)
+            a, b = a + one * soft * one, b + other * soft * other
+        store(stiffness, a / bought)
+        if node + 1 < batch.count:
+            store(stiffness + TILE, b / bought)
 
 
 @kernel
 def _step_weights(scratch: Scratch, batch: Batch, weights: ShortReals, steps: Steps) -> None:
     """Adds the parts to `scratch.cost`. Trading a landing for a like one changes little, so it goes fastest."""
-    worth, rates, prices, total = scratch.worth, scratch.stiffness, batch.price, load(scratch.total)
+    worth, rates, prices, total = scratch.worth, scratch.rates, batch.price, load(scratch.total)
+    stiffness = weights + batch.count * TILE
     paid = got = bought = gains = speed = traded = zeros(weights)
     for node in range(batch.count):
         weight, price, value = load(weights + node * TILE), prices[node], load(worth + node * TILE)
-        rate = steps.trade / (load(rates + node * TILE) + steps.alike * (price + steps.small_price))
+        rate = steps.trade / (load(stiffness + node * TILE) + steps.alike * (price + steps.small_price))
         store(rates + node * TILE, rate)
         bought, paid, got = bought + weight, paid + weight * price, got + weight * value
         speed, gains = speed + weight * rate, gains + weight * rate * (value - price)
@@ -151,14 +163,19 @@ def _step_weights(scratch: Scratch, batch: Batch, weights: ShortReals, steps: St
 
 
 @kernel
-def step_covers(
-    scratch: Scratch, support: Support, batch: Batch, covers: ShortReals, steps: Steps, onward: ShortReals
-) -> None:
+def step_covers(scratch: Scratch, batch: Batch, tile: Tile, steps: Steps, onward: ShortReals) -> None:
     """Turns `scratch.belief` into prices, and leaves `scratch.dual` and `scratch.cost`. Fetches `onward` meanwhile."""
-    duals, rows = covers + batch.count * TILE, support.rows * TILE
+    support, covers = tile.support, tile.covers
+    duals, rows = covers + 2 * batch.count * TILE, support.rows * TILE
     _find_load(scratch, support, duals + rows)
     _find_supply(scratch, support, batch, covers, onward)
     _step_duals(scratch, support, batch.stage.ceiling, duals, steps, onward + 2 * rows)
     _step_shares(scratch, support, duals + rows, steps, onward + 3 * rows)
-    _find_worth(scratch, support, batch, covers)
+    fetched = 3 * rows + support.sources * TILE
+    fetch(onward + fetched, cover_vectors(support, batch.count) * TILE - fetched)
+    _find_worth(scratch, support, batch)
+    tile.stiffness_wait -= 1
+    if tile.stiffness_wait < 0:
+        tile.stiffness_wait += steps.stiffness_wait
+        _find_stiffness(scratch, support, batch, covers)
     _step_weights(scratch, batch, covers, steps)

@@ -88,7 +88,7 @@ def fill_nodes(worker: Worker, draft: Draft, batch: Batch) -> None:
 def _start_covers(scratch: Scratch, batch: Batch, tile: Tile) -> None:
     """Even weights, duals at half the ceilings, and shares that favour low ceilings."""
     support, ceiling, none = tile.support, batch.stage.ceiling, zeros(tile.covers)
-    duals = tile.covers + batch.count * TILE
+    duals = tile.covers + 2 * batch.count * TILE
     shares = duals + support.rows * TILE
     for node in range(batch.count):
         store(tile.covers + node * TILE, none + 1 / batch.count)
@@ -110,8 +110,8 @@ def _inherit_cover(draft: Draft, batch: Batch, lane: int) -> None:
     covers, source = tile.covers + lane % TILE, former_tile.covers + former_lane % TILE
     for node in range(batch.count):
         covers[node * TILE] = source[batch.parent[node] * TILE] / batch.copies[node]
-    source = source + (former.batches[batch.stage.number].count - batch.count) * TILE
-    for at in range(batch.count * TILE, cover_vectors(tile.support, batch.count) * TILE, TILE):
+    source = source + 2 * (former.batches[batch.stage.number].count - batch.count) * TILE
+    for at in range(2 * batch.count * TILE, cover_vectors(tile.support, batch.count) * TILE, TILE):
         covers[at] = source[at]
     width = short_padded(tile.support.sources)
     short_copy(tile.prices + lane % TILE * width, former_tile.prices + former_lane % TILE * width, width)

@@ -61,7 +61,7 @@ class Network:
 
     def tile_vectors(self, counts: Numbers) -> Numbers:
         """The length of one tile's covers and prices, at each inlet."""
-        return counts[self.target] + self.rows + self.arcs + _padded(self.sources)
+        return 2 * counts[self.target] + self.rows + self.arcs + _padded(self.sources)
 
     def _support(self, stage: PackedStage, reached: bytes) -> Support:
         key = (stage.option_start.address, stage.kind.address, reached)
@@ -102,7 +102,7 @@ class Layout:
         lane, self._lane = self._shared_out(ShortInts, counts * network.branches)
         prices_at, self._prices_at = self._shared_out(ShortInts, counts * network.branches)
         self._traffic = np.zeros(0, np.float32)  # per lane
-        self._stepping = Arena()  # for what only steps need
+        self._stepping = Arena()
         self.pieces: dict[int, Piece] = {}  # by the stage that each ends before
         batches = self.arena.rows(
             Batches,
@@ -170,15 +170,20 @@ class Layout:
             draft.prices, (tile, lane) = ShortReals(int(prices[0])), np.divmod(self._lane, TILE)
             self._prices_at[:] = _starts(width)[tile] + lane * width[tile] // TILE
 
+    def stop_stepping(self) -> None:
+        """Frees what only steps need. What is left can still be committed."""
+        self._stepping = Arena()
+
     def keep_only_weights(self) -> None:
-        """Frees most of the memory. What is left can guide his play, but not be stepped."""
+        """Frees most of the memory. What is left can only guide his play."""
         stage = np.repeat(np.arange(len(self.counts)), np.diff(self._first_tile_of_stage))
         weights, _ = self._shared_out(ShortReals, TILE * self.counts[stage])
         for number, (address, count) in enumerate(zip(weights.tolist(), self.counts[stage].tolist(), strict=True)):
             tile = self.draft.tiles[number]
             memmove(address, tile.covers.address, count * TILE * _SINGLE)
             tile.covers = ShortReals(address)
-        self.pieces, self._stepping = {}, Arena()
+        self.pieces = {}
+        self.stop_stepping()
 
     def _lay_pieces(self, lengths: Numbers) -> Numbers:
         """The address of each tile's covers."""

@@ -181,7 +181,7 @@ def _step_tiles(scratch: Scratch, draft: Draft, batch: Batch, is_idle: int) -> f
             if number >= 0:
                 step_tile(scratch, draft, batch, number, following)
                 support = draft.tiles[number].support
-                effort += 8.0 * cover_vectors(support, batch.count) + 1.2 * batch.count * support.rows
+                effort += 8.0 * (cover_vectors(support, batch.count) - batch.count) + 1.2 * batch.count * support.rows
             number = following
     return effort
 

@@ -91,7 +91,7 @@ def step_tile(scratch: Scratch, draft: Draft, batch: Batch, number: int, followi
     for lane in range(TILE):
         fetch(later[lane].mass, width)
         prefetch(later[lane].blocked)
-    step_covers(scratch, support, batch, tile.covers, draft.steps, draft.tiles[following].covers)
+    step_covers(scratch, batch, tile, draft.steps, draft.tiles[following].covers)
     store(draft.cost + number * TILE, load(scratch.cost))
     fetch(tile.prices, width * TILE)
     fetch(ShortReals(draft.lanes[(following + 1) * TILE].address), _LANES_SINGLES)

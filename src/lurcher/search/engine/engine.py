@@ -21,9 +21,9 @@ from lurcher.search.draft.turns import take_turns
 from lurcher.search.engine import rescue, tasks, transfer
 from lurcher.search.engine.packing import Packer
 from lurcher.search.engine.workers import new_worker
-from lurcher.search.records.nodes import Nodes, PackedStage, PackedStages
+from lurcher.search.records.nodes import Nodes, PackedStage, PackedStages, is_packable
 from lurcher.search.records.worker import Search, Worker
-from lurcher.strategies.proof.certificate import SHARE_GRAINS, Certificate, Landings, Plans
+from lurcher.strategies.proof.certificate import SHARE_GRAINS, Certificate, Landings, Plans, as_floats
 
 PIVOT_ALLOWANCE = 50
 _COARSE_GAP = 2e-5  # per round; against it, single precision's rounding is nothing
@@ -113,11 +113,10 @@ class Engine:
         plans = _zeros(transfer.FlatPlans, census, transfer.PLAN_LENGTHS)
         landings = _zeros(transfer.FlatLandings, census, transfer.LANDING_LENGTHS)
         if not census.unpacked:
-            landings["share"] = None
+            landings["share"] = np.zeros(0)
         transfer.write_out(census.address, _addresses(arena, plans), _addresses(arena, landings))
         if not census.unpacked:
-            halves = landings["option"].view(np.uint16).reshape(-1, 2).T
-            landings["share"], landings["option"] = halves if sys.byteorder == "little" else halves[::-1]
+            landings["option"], landings["share"] = _halves(landings["option"])
         used = np.union1d(plans["position"], landings["position"])
         for table in (plans, landings):
             table["position"] = np.searchsorted(used, table["position"]).astype(np.int32)
@@ -135,8 +134,7 @@ class Engine:
             for branch in range(stages[number].branch_count):
                 self.packer.make_ready(stages[number].branches[branch].target)
         plans = _typed(transfer.FlatPlans, certificate.plans)
-        shares = certificate.landings.shares_of(slice(None))
-        landings = _typed(transfer.FlatLandings, dataclasses.replace(certificate.landings, share=shares))
+        landings = _typed(transfer.FlatLandings, _with_packed_routes(certificate.landings))
         census = _empty_census(arena, max(len(plans["position"]), len(landings["position"])))
         census.plan_count, census.landing_count = len(plans["position"]), len(landings["position"])
         flat = _addresses(arena, plans), _addresses(arena, landings)
@@ -196,9 +194,23 @@ def _typed(flat: type[Record], table: Plans | Landings) -> dict[str, Any]:
     return {name: np.ascontiguousarray(getattr(table, name), _TYPES[kind]) for name, (_, kind) in flat.FIELDS.items()}
 
 
+def _halves(routes: np.ndarray) -> np.ndarray:
+    """Views of the options and the grains in packed routes."""
+    return routes.view(np.uint16).reshape(-1, 2).T[:: -1 if sys.byteorder == "little" else 1]
+
+
+def _with_packed_routes(landings: Landings) -> Landings:
+    if landings.share.dtype != np.uint16 or not is_packable(int(landings.option.max(initial=0)), 1.0):
+        return dataclasses.replace(landings, share=as_floats(landings.share))
+    routes = np.empty(len(landings.option), np.int32)
+    options, grains = _halves(routes)
+    options[:], grains[:] = landings.option, landings.share
+    return dataclasses.replace(landings, option=routes, share=np.zeros(0))
+
+
 def _addresses(arena: Arena, arrays: dict[str, Any]) -> int:
-    """A record that points at each of these arrays in turn."""
-    return arena.ints([0 if array is None else array.ctypes.data for array in arrays.values()]).address
+    """A record that points at each of these arrays in turn, or at nothing for an empty one."""
+    return arena.ints([array.ctypes.data if array.size else 0 for array in arrays.values()]).address
 
 
 def entry_points(resuming: bool) -> list[Any]:

@@ -14,7 +14,7 @@ from lurcher.search.walks import seeds, tours, walks
 ROOTS, RANDOM_WALK, SELF_PLAY, TRIAL, GUIDED_PLAY, TOUR = range(6)
 # These go round the draft's batches, shared among all the threads that are in them.
 PLANT, TAKE_COVERS, REFINE_COVERS, CORRECT_GUESSES, STEER_COVERS = range(6, 11)
-RESET_PRICES, LOWER_PRICES, POLISH_COVERS, PUBLISH = range(11, 15)
+PAD_PRICES, CHECK_PRICES, LOWER_PRICES, POLISH_COVERS, PUBLISH = range(11, 16)
 
 
 @kernel
@@ -27,8 +27,10 @@ def _visit(worker: Worker, batch: Batch, task: int) -> None:
         commit.refine_covers(worker, batch)
     elif task in (CORRECT_GUESSES, STEER_COVERS):
         commit.correct_guesses(worker, batch, task == STEER_COVERS)
-    elif task == RESET_PRICES:
-        commit.reset_prices(batch)
+    elif task == PAD_PRICES:
+        commit.pad_prices(worker, batch)
+    elif task == CHECK_PRICES:
+        commit.check_prices(worker, batch)
     elif task == LOWER_PRICES:
         commit.lower_prices(worker, batch)
     elif task == POLISH_COVERS:

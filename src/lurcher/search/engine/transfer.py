@@ -34,7 +34,7 @@ class FlatLandings(Record):
     cover_start: Ints
     route_start: Ints
     option: ShortInts
-    share: Reals  # when writing, it may be nothing: then `option` takes the packed routes
+    share: Reals  # or nothing, and then `option` holds routes as a cover packs them
     part_start: Ints
     part_node: ShortInts
     part_mirror: ShortInts
@@ -123,11 +123,14 @@ def _read_plans(worker: Worker, census: Census, flat: FlatPlans, stages: PackedS
 def _read_cover(worker: Worker, census: Census, flat: FlatLandings, number: int) -> Cover:
     route_at, part_at = flat.route_start[number], flat.part_start[number]
     routes, is_packed = flat.route_start[number + 1] - route_at, True
-    for at in range(route_at, route_at + routes):
+    for at in range(route_at, route_at + routes if flat.share.address else 0):
         is_packed &= is_packable(flat.option[at], flat.share[at])
     cover = new_cover(worker, flat.part_start[number + 1] - part_at, routes, is_packed)
     for index in range(routes):
-        set_route(cover, index, flat.option[route_at + index], flat.share[route_at + index])
+        if flat.share.address:
+            set_route(cover, index, flat.option[route_at + index], flat.share[route_at + index])
+        else:
+            cover.routes[index] = flat.option[route_at + index]
     for index in range(cover.part_count):
         part = cover.parts[index]
         part.node, part.mirror = census.landings[flat.part_node[part_at + index]], flat.part_mirror[part_at + index]

@@ -19,7 +19,7 @@ from lurcher.search.core.arithmetic import (
     stopping,
     usable,
 )
-from lurcher.search.core.node_sets import find_best, offer_node
+from lurcher.search.core.node_sets import fetch_node, find_best, offer_node
 from lurcher.search.lower.mix_simplex import add_column, drop_columns, open_lp, run_simplex, write_proposal
 from lurcher.search.records.nodes import Choice, Choices, Link, Links, Node, PackedStage
 from lurcher.search.records.worker import Worker
@@ -73,6 +73,7 @@ def best_plan(worker: Worker, stage: PackedStage, belief: Reals, link: Link) -> 
     if not worker.scan.found:
         return 0.0
     entry, value = node_set.entries[worker.scan.found_entry[0]], 0.0
+    fetch_node(entry.node, stage.states)
     node_set.clock += 1
     entry.used, link.node, link.mirror = node_set.clock, entry.node, entry.mirror
     values, order = entry.node.values, entry.order
@@ -90,9 +91,6 @@ def price_moves(worker: Worker, stage: PackedStage, landing: Reals, least: float
     Moves whose last value was under `least` are not priced again.
     """
     best = 0.0
-    for index in range(stage.branch_count if least < -1 else 0):
-        prefetch(stage.branches[index].blocked)
-        prefetch(Reals(stage.branches[index].target.plans.address + 24))
     for number in range(stage.move_count):
         if worker.last_value[number] < least:
             worker.move_bound[number] = -HUGE
@@ -239,6 +237,16 @@ def _start_from(worker: Worker, stage: PackedStage, belief: Reals, plan: Node) -
 
 
 @kernel
+def _fetch_moves(stage: PackedStage) -> None:
+    for number in range(stage.move_count):
+        prefetch(stage.moves[number].paying)
+        prefetch(stage.moves[number].rewards)
+    for index in range(stage.branch_count):
+        prefetch(stage.branches[index].blocked)
+        prefetch(stage.branches[index].target.plans.tiles)
+
+
+@kernel
 def raise_lower(worker: Worker, stage: PackedStage, belief: Reals, link: Link) -> None:
     """Backs up the lower bound at a belief that sums to 1.
 
@@ -246,6 +254,7 @@ def raise_lower(worker: Worker, stage: PackedStage, belief: Reals, link: Link) -
     and the best plan are left in `link`. Her best landing from the turned belief is left in `worker.landing`.
     """
     lp, tolerance = worker.mix, worker.tolerance
+    _fetch_moves(stage)
     before = best_plan(worker, stage, belief, link)
     if link.mirror:
         copy(worker.carried, belief, stage.states)

@@ -42,9 +42,10 @@ class Lanes(Rows[Lane]): ...
 
 class Tile(Record):
     support: Support
-    covers: ShortReals  # weights, then duals, then shares; all by [row, lane]
+    covers: ShortReals  # weights, then stiffnesses, duals and shares; all by [row, lane]
     prices: ShortReals  # by [lane, source], up to a whole vector
     is_idle: int  # whether it has so little of the batch's traffic that it sits out most steps
+    stiffness_wait: float  # steps until the stiffnesses are found again
 
 
 class Tiles(Rows[Tile]): ...
@@ -101,6 +102,7 @@ class Steps(Record):
     total: float
     trade: float
     alike: float
+    stiffness_wait: float
     small_price: float
     small_mass: float
     least_share: float
@@ -154,7 +156,7 @@ class Scratch(Record):
     supply: ShortReals
     dual: ShortReals
     worth: ShortReals
-    stiffness: ShortReals
+    rates: ShortReals
     turned: ShortReals  # one square, on its way between the two layouts
     total: ShortReals
     cost: ShortReals
@@ -179,4 +181,4 @@ def wipe(vectors: ShortReals, count: int) -> None:
 
 @kernel
 def cover_vectors(support: Support, nodes: int) -> int:
-    return nodes + support.rows + support.arc_start[support.sources]
+    return 2 * nodes + support.rows + support.arc_start[support.sources]

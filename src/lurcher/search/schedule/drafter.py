@@ -1,5 +1,6 @@
 """The draft's memory, and the operations on it: step, commit and grow."""
 
+import itertools
 import math
 
 import numpy as np
@@ -27,13 +28,9 @@ class Drafter:
         self.has_headroom = True
 
     @property
-    def counts(self) -> np.ndarray | None:
+    def counts(self) -> np.ndarray:
         """Of the nodes at each stage."""
-        return self.layout.counts if self.layout else None
-
-    @property
-    def size(self) -> int:
-        return int(self.layout.counts.sum()) if self.layout else 0
+        return self.layout.counts if self.layout else np.zeros(0, int)
 
     @property
     def _draft(self) -> Draft:
@@ -92,8 +89,11 @@ class Drafter:
         self._pool.run(lambda thread: turns.take_turns(workers[thread].address, task, end))
         self._draft.turn %= len(self._stages)
 
-    def commit(self, tolerance: float) -> float:
-        """Makes real nodes of the draft's, and returns the upper bound that they prove."""
+    def commit(self, tolerance: float, is_overtaking: bool = False, is_hasty: bool = False) -> float:
+        """Makes real nodes of the draft's, and returns the upper bound that they prove.
+
+        They join the earlier landings, unless they overtake those or the heap is large.
+        """
         pool, engine, earlier = self._pool, self._engine, [stage.landings for stage in self._stages]
         empty, is_roomy = [engine.packer.empty_node_set] * len(earlier), engine.allocated < tuning.SMALL_HEAP
         try:
@@ -104,20 +104,20 @@ class Drafter:
             self._go_round(tasks.REFINE_COVERS, tolerance)
             # The steps that only improve the prices give way to the time limit.
             covering = pool.monitor.seconds - began
-            for iteration in range(1, 1 + tuning.CORRECTING_ITERATIONS):
+            for iteration in range(1, 1 + tuning.CORRECTING_ITERATIONS[is_hasty]):
                 if pool.seconds_left > 0.6 * covering:
                     self._go_round(
                         tasks.CORRECT_GUESSES if iteration % tuning.STEERING else tasks.STEER_COVERS, tolerance
                     )
-            self._go_round(tasks.RESET_PRICES)
-            self._lower_prices(tuning.UNPOLISHED * tolerance, 0.05 * covering)
+            self._prove_prices(tolerance)
+            self._lower_prices(tolerance, 0.05 * covering)
             if pool.seconds_left > 0.3 * covering:
                 self._go_round(tasks.POLISH_COVERS, tolerance)
-            self._lower_prices(tolerance, 0.05 * covering)
+                self._lower_prices(tolerance, 0.05 * covering)
             root = self._draft.batches[0].nodes[0]
             is_better = root.price < engine.search.landing.price
             if is_better or is_roomy:
-                self._use_node_sets(earlier if is_roomy else empty)
+                self._use_node_sets(earlier if is_roomy and not (is_better and is_overtaking) else empty)
                 self._go_round(tasks.PUBLISH)
                 earlier = []
             if is_better:
@@ -125,6 +125,14 @@ class Drafter:
             return root.price
         finally:
             self._use_node_sets(earlier)
+
+    def _prove_prices(self, tolerance: float) -> None:
+        """This is quicker than coming down from the ceilings. The margin grows, so at worst it ends there."""
+        for rounds in itertools.count():
+            self._go_round(tasks.PAD_PRICES, tuning.MARGIN * tolerance * tuning.MARGIN_GROWTH**rounds, 8)
+            self._go_round(tasks.CHECK_PRICES)
+            if not any(worker.gained for worker in self._engine.workers):
+                return
 
     def _lower_prices(self, tolerance: float, spare_seconds: float) -> None:
         for _ in range(math.ceil(2 * self._engine.game.rounds)):
@@ -146,7 +154,7 @@ class Drafter:
     def _new_scratch(self, arena: Arena, most_nodes: int) -> Scratch:
         extent = self._engine.game.extent
         rows = max(extent.states, extent.kinds, extent.moves, most_nodes) + TILE
-        names = "belief load supply dual worth stiffness turned total cost slope going nothing value"
+        names = "belief load supply dual worth rates turned total cost slope going nothing value"
         tally = arena.array(ShortReals, (most_nodes + 1) * (extent.kinds + 2 * TILE))
         return arena.record(Scratch, tally=tally, **arena.arrays(ShortReals, rows * TILE, names))
 

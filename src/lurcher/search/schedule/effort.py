@@ -29,7 +29,7 @@ class Schedule:
         self._walks = [self.trying, self.playing, self.touring][: 2 + has_tours]
         self.draft_share = 0.0  # the draft gains only when it commits, so its epochs set this
         self.is_draft_losing = False
-        self.is_overtaking = False  # whether its next commit will overtake whatever trials and tours gain
+        self.is_overtaking = False  # whether it leads in a large game, where trials gain too little to matter
 
     @property
     def spent(self) -> float:

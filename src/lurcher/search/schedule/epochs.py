@@ -1,7 +1,7 @@
 """When the draft steps, commits and grows.
 
 An epoch is a run of steps and then a commit, and each is larger than the one before. The clock matters only near
-the time limit, where the last epoch is sized and timed to end just before it.
+the time limit, where the last epoch is sized and timed to fit.
 """
 
 import math
@@ -34,43 +34,40 @@ class Epochs:
         # Seconds per unit of estimated effort, with all threads at work; measured from the first epoch on.
         self._step_pace = self._commit_pace = 1e-9 / pool.threads
         self._engine, self._best = engine, engine.first_upper
-        self._is_large, self._is_settling = len(stages) > tuning.FEW_STAGES, False
+        self._is_large, self._is_settling, self._is_last = len(stages) > tuning.FEW_STAGES, False, False
         schedule.draft_share, schedule.is_overtaking = tuning.FIRST_SHARE, self._is_large
         self._drafter.has_headroom = self._is_large
         self._closing_seconds = 0.0  # kept back for the last commit, and for self-play after it
-        if is_resumed:  # a first epoch only finds the covers again, and the next carries on from there
-            stored = self._drafter.stored_counts()
-            self._is_settling = stored.sum() >= self._counts.sum() and self._fits(stored, 2 * tuning.FEWEST_ITERATIONS)
-            self._counts = stored if self._is_settling else self._counts
-            self._drafter.has_headroom |= self._is_settling
+        self._growths: list[float] = []  # the sizes that the epoch has yet to grow to
+        if is_resumed:
+            self._start_from_stored()
+
+    def _start_from_stored(self) -> None:
+        """A first epoch only finds the stored landings' covers again, and the next carries on from there."""
+        stored = self._drafter.stored_counts()
+        if stored.sum() < self._counts.sum():
+            return
+        if self._is_large:
+            self._schedule.draft_share = tuning.LAST_SHARE
+        if self._fits(stored, tuning.SETTLING_ITERATIONS + tuning.FEWEST_ITERATIONS):
+            self._counts, self._is_settling, self._drafter.has_headroom = stored, True, True
+        else:
+            self._is_last = self._is_large  # a smaller draft would not beat them
 
     def begin(self) -> bool:
         """Sets up the next epoch, if there is time and memory for one."""
-        if self._is_hopeless:
+        if self._is_last or self._is_hopeless:
             return False
-        self._closing_seconds, self._growths = 0.0, list[float]()
         if self._is_settling:
-            self._iterations, self._is_last = float(tuning.SETTLING_ITERATIONS), False
+            self._iterations = float(tuning.SETTLING_ITERATIONS)
         elif not self._drafter.layout:
             self._iterations = self._longer * float(
                 np.clip(tuning.FIRST_STEPS / self._costs.iteration_effort(self._counts), *tuning.FIRST_ITERATIONS)
             )
-            self._is_last = False
             if not self._fits(self._counts, tuning.FIRST_ITERATIONS[0] / 2):
                 return False
-        else:
-            self._iterations, counts = self._longer * tuning.ITERATIONS, self._drafter.grown_counts(tuning.GROWTH)
-            self._is_last = (1 + tuning.GROWTH) * self._seconds(counts, self._iterations) > self._pool.seconds_left
-            if self._is_last or not self._fits(counts, self._iterations):
-                if self._schedule.is_overtaking and self._is_last:
-                    self._schedule.draft_share = tuning.LAST_SHARE
-                    self._closing_seconds = tuning.CLOSING * self._pool.seconds_left
-                sizes = map(self._drafter.grown_counts, np.geomspace(tuning.LAST_GROWTH, 1, 20))
-                counts = next((size for size in sizes if self._fits(size, self._iterations)), self._counts)
-                if not self._fits(counts, tuning.FEWEST_ITERATIONS):
-                    return False
-            self._growths = np.geomspace(self._counts.sum(), counts.sum(), tuning.GROWTHS + 1)[1:].tolist()
-            self._counts, self._drafter.has_headroom = counts, True
+        elif not self._plan_growth():
+            return False
         self._resize()
         self._began, self._spent, self._stepping = self._pool.seconds_left, self._effort.spent, self._effort.seconds
         self._reserve = self._seconds(self._counts, 0)
@@ -78,6 +75,20 @@ class Epochs:
         self._slice = min(2 * tuning.SLICE / self._iteration_effort, 10)
         self._pauses = [*tuning.SORTINGS, 1.0]
         return True
+
+    def _plan_growth(self) -> bool:
+        schedule, left = self._schedule, self._pool.seconds_left
+        self._iterations, counts = self._longer * tuning.ITERATIONS, self._drafter.grown_counts(tuning.GROWTH)
+        self._is_last = (1 + tuning.GROWTH) * self._seconds(counts, self._iterations) > left
+        if self._is_last and schedule.is_overtaking:
+            schedule.draft_share, self._closing_seconds = tuning.LAST_SHARE, tuning.CLOSING * left
+        if self._is_last or not self._fits(counts, self._iterations):
+            self._iterations = self._longer * tuning.LAST_ITERATIONS
+            sizes = map(self._drafter.grown_counts, np.geomspace(tuning.LAST_GROWTH, 1, 20))
+            counts = next((size for size in sizes if self._fits(size, self._iterations)), self._counts)
+        self._growths = np.geomspace(self._counts.sum(), counts.sum(), tuning.GROWTHS + 1)[1:].tolist()
+        self._counts, self._drafter.has_headroom = counts, True
+        return self._fits(counts, tuning.FEWEST_ITERATIONS)
 
     def is_due(self) -> bool:
         return self._progress() >= self._pauses[0]
@@ -87,7 +98,7 @@ class Epochs:
         del self._pauses[0]
         if not self._pauses or (self._progress() > 0.2 and self._is_hopeless):
             return False
-        if self._costs.draft_bytes(self._counts) / 2 < self._pool.bytes_left:
+        if self._growths or self._costs.draft_bytes(self._counts) / 2 < self._pool.bytes_left:
             self._resize()
         return True
 
@@ -105,9 +116,12 @@ class Epochs:
         if self._engine.game is pool.game:  # other provers may have done better
             lower, upper = pool.table_bounds
         cost = effort.spent - self._spent + costs.commit_effort(self._counts)
+        if self._is_last and self._drafter.layout:
+            self._drafter.layout.stop_stepping()
         if price < upper:
             began = pool.monitor.seconds
-            price = self._drafter.commit(tolerance)
+            is_overtaking = self._schedule.is_overtaking
+            price = self._drafter.commit(tolerance, is_overtaking, is_hasty=is_overtaking and not self._is_last)
             self._commit_pace = (pool.monitor.seconds - began) / costs.commit_effort(self._counts)
         progress, self._best = min(self._best - price, price - lower), min(self._best, price)
         if price < upper:
@@ -121,6 +135,7 @@ class Epochs:
     def retire(self) -> None:
         """After the last epoch. The draft stays, to guide his play."""
         self._schedule.draft_share = 0.0
+        self._schedule.is_overtaking &= self._closing_seconds > 0  # else trials may have long enough to catch up
         if self._drafter.layout:
             self._drafter.layout.keep_only_weights()
 
@@ -133,7 +148,7 @@ class Epochs:
         """Grows by steps, since a small draft steps faster, and shows better where the next nodes are needed."""
         counts = self._counts
         if self._growths:
-            counts = self._drafter.grown_counts(self._growths.pop(0) / self._drafter.size)
+            counts = self._drafter.grown_counts(self._growths.pop(0) / self._drafter.counts.sum())
             self._counts = self._counts if self._growths else counts
         self._drafter.resize(counts, self._is_settling)
 

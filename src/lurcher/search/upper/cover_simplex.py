@@ -15,11 +15,10 @@ from __future__ import annotations
 
 from lurcher.native.kernels import kernel
 from lurcher.native.loops import clear, copy, dot, fill, lowest, padded
-from lurcher.native.machine import prefetch
 from lurcher.native.records import Reals
 from lurcher.native.vectors import LANES, at_most, load, store, zeros
 from lurcher.search.core.arithmetic import HUGE, cheapest_option, jitter, stopping
-from lurcher.search.core.node_sets import MOST_FOUND, find_best
+from lurcher.search.core.node_sets import MOST_FOUND, fetch_node, find_best
 from lurcher.search.records.nodes import Cover, Node, PackedStage, option_of, share_of
 from lurcher.search.records.programs import CoverLP
 from lurcher.search.records.worker import Worker
@@ -29,18 +28,11 @@ SPARE_CANDIDATES = 64
 
 
 @kernel
-def _fetch(node: Node, stage: PackedStage) -> None:
-    """Its values lie right behind it."""
-    for at in range(0, stage.kinds + 2 * LANES, LANES):
-        prefetch(Reals(node.address) + at)
-
-
-@kernel
 def open_lp(worker: Worker, stage: PackedStage, belief: Reals, mass: float, hint: Cover) -> None:
     """Sets up the LP for belief / mass with every balance basic. The hint is a cover to start near, or nothing."""
     lp, kind, row_of_kind = worker.cover, stage.kind, worker.cover.row_of_kind
     for index in range(hint.part_count if hint.address else 0):
-        _fetch(hint.parts[index].node, stage)
+        fetch_node(hint.parts[index].node, stage.kinds)
     for index in range(stage.kinds):
         row_of_kind[index] = -1
     rows = sources = arcs = hinted = 0
@@ -127,7 +119,7 @@ def _scan_node_set(worker: Worker, stage: PackedStage, least: float) -> bool:
         prices[lp.kind_of_row[row]] = lp.dual[row]
     find_best(worker, lp.node_set, prices, least, MOST_FOUND)
     for index in range(worker.scan.found):
-        _fetch(lp.node_set.entries[worker.scan.found_entry[index]].node, stage)
+        fetch_node(lp.node_set.entries[worker.scan.found_entry[index]].node, stage.kinds)
     for index in range(worker.scan.found):
         entry = lp.node_set.entries[worker.scan.found_entry[index]]
         added |= _add_candidate(lp, entry.node, entry.mirror, worker.scan.found_entry[index])
