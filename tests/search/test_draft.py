@@ -13,6 +13,8 @@ from lurcher.search.engine import tasks
 from lurcher.search.engine.engine import Engine
 from lurcher.search.records.draft import TILE
 from lurcher.search.schedule.drafter import Drafter
+from lurcher.search.schedule.effort import Schedule
+from lurcher.search.schedule.epochs import Epochs
 from lurcher.search.schedule.pool import Pool
 from lurcher.settings import Settings
 from lurcher.strategies.runs.result import Result
@@ -161,6 +163,36 @@ def test_guesses_far_too_low_are_raised_until_they_hold(corrections, monkeypatch
         price = drafter.commit(1e-5)
         assert proven_upper(game, pool) == pytest.approx(price)
     assert 0.67053 <= price < pool.engine.first_upper
+
+
+def test_a_draft_that_is_laid_out_again_keeps_its_covers_and_frees_the_old_ones():
+    with drafted(PursuitGame(read_map("grid:3x4"), [0, 1]), 50) as (drafter, _):
+        former, before = drafter.layout, weights_by_cover(drafter.layout)
+        drafter.resize(drafter.counts)
+        assert not former.pieces
+        assert weights_by_cover(drafter.layout) == before
+        drafter.layout.keep_only_weights()
+        assert weights_by_cover(drafter.layout) == before
+
+
+def weights_by_cover(layout):
+    draft, weights = layout.draft, []
+    for batch in map(draft.batches.__getitem__, range(draft.count)):
+        for cover, lane in enumerate(batch.lane.view(batch.count * batch.stage.branch_count).tolist()):
+            target = draft.batches[batch.stage.branches[cover % batch.stage.branch_count].target.number]
+            weights += draft.tiles[lane // TILE].covers.view(target.count * TILE)[lane % TILE :: TILE].tolist()
+    return weights
+
+
+@pytest.mark.parametrize(("seconds", "carries_on"), [(np.inf, True), (1e-3, False)])
+def test_a_large_resumed_game_is_never_drafted_afresh(seconds, carries_on, monkeypatch):
+    monkeypatch.setattr(tuning, "FEW_STAGES", 0)
+    with drafted(PursuitGame(read_map("grid:3x3"), [0, 1]), 300) as (drafter, pool):
+        drafter.commit(1e-5)
+        monkeypatch.setattr(Pool, "seconds_left", seconds)
+        epochs = Epochs(pool, pool.engine, list(pool.engine.packer.reachable()), Schedule(False), is_resumed=True)
+        assert epochs.begin() == carries_on
+        assert pool.engine.search.draft.is_stored == carries_on
 
 
 def test_a_commit_leaves_little_garbage():

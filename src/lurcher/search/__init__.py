@@ -1,1 +1,1 @@
-"""The anytime search: α-vectors below, landings above. Python schedules; `kernels` does the work."""
+"""The anytime search: α-vectors below, landings above. Python schedules; kernels do the work."""

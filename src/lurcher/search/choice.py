@@ -1,12 +1,4 @@
-"""Decides from a game's size which provers take part.
-
-| The game | His plan | Her strategy |
-|---|---|---|
-| Small, or general | Tables | Tables |
-| Its positions can be listed | Tables or the team search, whichever does better | The draft |
-| They can without the deadline | The team search | The draft, priced again for the deadline |
-| Larger | The team search | A timetable, or trials on tables where those do better |
-"""
+"""Decides from a game's size which provers take part. docs/method.md has the table."""
 
 from typing import NamedTuple
 

@@ -70,11 +70,8 @@ CAUTION = 1.3  # on the time that a commit needs; one that misses the time limit
 FIRST_ITERATIONS, ITERATIONS, FEWEST_ITERATIONS = (140, 400), 500, 200
 LAST_ITERATIONS = 620  # fewer allow more nodes, for much the same bound in a larger run
 SETTLING_ITERATIONS = 80  # for the covers of stored landings; fewer leave the next epoch a worse start
-FIRST_STEPS, FIRST_COMMIT, FIRST_NODES = (
-    1.2e9,
-    1.4e9,
-    (2, 12),
-)  # effort; a large game starts smaller, for an early bound
+FIRST_STEPS, FIRST_COMMIT = 1.2e9, 1.4e9  # effort; so a large game starts with fewer nodes, for an early bound
+FIRST_NODES = (2, 12)
 GROWTH, LAST_GROWTH = 2.5, 8.0
 GROWTHS = 3  # an epoch grows at its start and at its first sortings; more leave the new nodes too little time
 LEAST_PACE = 2.8e-9  # seconds per effort, in planning a larger draft: it will wait on memory, as small ones do not

@@ -1,9 +1,9 @@
 """Stage tables as in `games.stage`, and the nodes at them as in `strategies.proof.certificate`.
 
-Threads read everything without locks. That is safe because tables, covers and plans never change once
-published, prices only fall, node sets only gain entries or are replaced whole, and nothing published is freed while any
-thread runs. Writers hold the lock of the stage that they change. Only a commit overwrites covers, of nodes that it
-has to itself.
+Threads read everything without locks. That is safe because tables, covers and plans never change once published,
+prices only fall, node sets only gain entries or are replaced whole, and nothing published is freed while any thread
+runs. Writers hold the lock of the stage that they change. A commit does overwrite covers and raise prices, but only
+of nodes that it has to itself.
 """
 
 from __future__ import annotations

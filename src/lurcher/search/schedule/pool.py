@@ -15,7 +15,7 @@ from lurcher.strategies.proof.margins import widened
 
 _POLL_SECONDS = 0.02
 # What it takes to turn a byte of nodes into a certificate at the end.
-_FINISH_SECONDS, _FINISH_BYTES = 1.2e-9, 1.5
+_FINISH_SECONDS, _FINISH_BYTES = 2e-9, 1.5
 
 
 class Prover(Protocol):

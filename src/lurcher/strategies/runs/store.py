@@ -1,4 +1,16 @@
-"""The run file: a game, its settings, bounds and history, and both strategies. See docs/formats.md."""
+"""The run file: a game, its settings, bounds and history, and both strategies. docs/formats.md has its versions.
+
+The keys of the header:
+
+    format, version     "lurcher-run" and 2
+    status, seconds     as in the result. A checkpoint has the status `interrupted`
+    lower, upper        in the game's own units: the best that its strategies claim
+    settings            `method`, `gap`, `time_limit`, `memory_limit`, `threads`, `seed`. An infinite value is null
+    game                `type` is "pursuit" or "general". See `stored_game` for the rest, and its arrays
+    proofs              a key for each strategy. See `stored_certificate` for these, and their arrays
+
+The array `history` has seconds and both bounds.
+"""
 
 import contextlib
 import dataclasses

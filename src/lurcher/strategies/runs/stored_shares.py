@@ -27,10 +27,12 @@ def decode_shares(arrays: Mapping[str, np.ndarray], count: int) -> Shares:
 
 
 def encode_grains(name: str, shares: Shares) -> dict[str, np.ndarray]:
-    """Nothing, unless all are whole grains, in runs that sum to 1. The last of each run is left out: it is the rest."""
-    grains = shares if shares.dtype == np.uint16 else (shares.clip(0, 1) * SHARE_GRAINS).astype(int).astype(np.uint16)
-    if grains is not shares and not np.array_equal(as_floats(grains), shares):
-        return {}
+    """Nothing, unless all are whole grains, in runs with whole sums. The last of each run is left out as the rest."""
+    grains = shares
+    if shares.dtype != np.uint16:
+        grains = (shares.clip(0, 1) * SHARE_GRAINS).astype(np.uint32).astype(np.uint16)
+        if not np.array_equal(as_floats(grains), shares):
+            return {}
     is_rest = np.cumsum(grains, dtype=np.uint16) == 0
     if not is_rest[-1:].all():
         return {}
