@@ -4,6 +4,7 @@ import io
 import json
 import random
 import zipfile
+import zlib
 
 import networkx as nx
 import numpy as np
@@ -134,7 +135,10 @@ def test_patrolling_files_without_offsets_or_compass(read, offsets, compass):
 
 def test_a_transparent_grey_of_16_bits_is_not_free(read, tmp_path):
     image = pytest.importorskip("PIL.Image").fromarray(np.array([[65535, 65535, 65000]], np.uint16))
-    image.save(tmp_path / "a.png", transparency=65000)
+    image.save(png := io.BytesIO(), "PNG")
+    chunk = b"tRNS" + (65000).to_bytes(2)  # Pillow 10 reads this chunk, but cannot write it for 16 bits
+    chunk = (2).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4)
+    (tmp_path / "a.png").write_bytes(png.getvalue()[:33] + chunk + png.getvalue()[33:])  # right after the header
     assert len(read("a.yaml", "image: a.png\nresolution: 1\nfree_thresh: 0.1\norigin: [0, 0, -nan]\n")) == 2
 
 
