@@ -153,7 +153,7 @@ def test_only_headroom_gets_a_draft_past_tight_ceilings():
 
 
 @pytest.mark.parametrize("corrections", [0, 2])
-def test_guesses_far_too_low_are_raised_until_they_hold(corrections, monkeypatch):
+def test_guesses_a_tenth_too_low_are_raised_until_they_hold(corrections, monkeypatch):
     monkeypatch.setattr(tuning, "CORRECTING_ITERATIONS", (corrections,))
     game = PursuitGame(read_map("grid:3x3"), [0, 1])
     with drafted(game, 200, threads=2) as (drafter, pool):

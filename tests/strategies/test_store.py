@@ -256,6 +256,7 @@ lurcher.cli.run("solve grid:4x4 --units 2 --gap 1e-9 --time-limit 600 --threads 
     [
         ([1, 0.25, 0.5, 0.25, 1, 2**-16, 1 - 2**-16], True),
         ([], True),
+        ([0.75, 0.75, 0.5], False),
         ([0.75, 0.75], False),
         ([0, 1], False),
         ([1 / 3, 1], False),

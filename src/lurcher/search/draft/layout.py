@@ -176,7 +176,7 @@ class Layout:
 
     def keep_only_weights(self) -> None:
         """Frees most of the memory. What is left can only guide his play."""
-        stage = np.repeat(np.arange(len(self.counts)), np.diff(self._first_tile_of_stage))
+        stage = owners(self._first_tile_of_stage)
         weights, _ = self._shared_out(ShortReals, TILE * self.counts[stage])
         for number, (address, count) in enumerate(zip(weights.tolist(), self.counts[stage].tolist(), strict=True)):
             tile = self.draft.tiles[number]

@@ -27,14 +27,15 @@ def decode_shares(arrays: Mapping[str, np.ndarray], count: int) -> Shares:
 
 
 def encode_grains(name: str, shares: Shares) -> dict[str, np.ndarray]:
-    """Nothing, unless all are whole grains, in runs with whole sums. The last of each run is left out as the rest."""
+    """Nothing, unless all are whole grains, in runs that sum to 1. The last of each run is left out: it is the rest."""
     grains = shares
     if shares.dtype != np.uint16:
         grains = (shares.clip(0, 1) * SHARE_GRAINS).astype(np.uint32).astype(np.uint16)
         if not np.array_equal(as_floats(grains), shares):
             return {}
     is_rest = np.cumsum(grains, dtype=np.uint16) == 0
-    if not is_rest[-1:].all():
+    total = int(grains.sum(dtype=np.uint64)) / SHARE_GRAINS + np.count_nonzero(grains == 0)
+    if not is_rest[-1:].all() or total != np.count_nonzero(is_rest):
         return {}
     listed = grains[~is_rest]
     # Apart, the two bytes deflate better: in a rough cover every low one is 0.
